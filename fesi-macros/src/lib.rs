@@ -1,0 +1,1 @@
+//! The `fesi!` macro and the derives. Use them through `fesi-runtime`.

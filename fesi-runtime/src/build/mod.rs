@@ -1,0 +1,1 @@
+//! Writing Verilog files from a build script.

@@ -1,0 +1,1 @@
+//! A command line for a crate's designs.

@@ -1,0 +1,3 @@
+//! From actions to RTL.
+
+mod optimise;

@@ -1,0 +1,1 @@
+//! Runs emitted Verilog in Icarus.

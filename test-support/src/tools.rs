@@ -1,0 +1,24 @@
+//! Runs outside programs. A missing one fails the test.
+
+use std::process::{Command, Output};
+
+/// Runs `command` and returns its output, whatever its exit status.
+#[track_caller]
+pub fn output(command: &mut Command) -> Output {
+    match command.output() {
+        Ok(output) => output,
+        Err(error) => {
+            panic!("cannot run {:?} ({error}); scripts/test installs it", command.get_program())
+        }
+    }
+}
+
+/// Runs `command`, which must succeed, and returns its standard output.
+#[track_caller]
+pub fn run(command: &mut Command) -> String {
+    let output = output(command);
+    let stdout = String::from_utf8_lossy(&output.stdout).into_owned();
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{command:?} failed:\n{stdout}\n{stderr}");
+    stdout
+}
