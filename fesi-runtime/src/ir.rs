@@ -3,11 +3,13 @@
 //! The typed constructors are the only way in, so a program is well typed. A term refers only to
 //! earlier terms, and may be used many times.
 
+use crate::lang::external::External;
 use crate::ty::Type;
 use fesi_backend::{Element, ElementId, Instance, Message, Op, Reset, Source};
 use smallvec::SmallVec;
 use std::fmt;
 use std::ops::Index;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// The position of a term in its program.
@@ -118,6 +120,12 @@ pub(crate) struct Program {
     /// The type of each element, or of its entries.
     pub types: Vec<Type>,
     pub instances: Arc<[Instance]>,
+    /// The model and the pins of each instance.
+    pub externals: Vec<External>,
+    /// For each element, the byte address of its first entry in a memory image.
+    pub bases: Vec<u64>,
+    /// The files that were read to build the design.
+    pub files: Vec<PathBuf>,
     pub reset: Reset,
     pub terms: Vec<Term>,
     pub names: Vec<Name>,
@@ -170,6 +178,16 @@ impl Top {
         match self {
             Top::Action(_) => &[],
             Top::Schedule(rules) => rules,
+        }
+    }
+}
+
+impl Program {
+    /// The action whose result a [`Kind::Var`] stands for.
+    pub fn bound_action(&self, variable: TermId) -> TermId {
+        match self[variable].kind {
+            Kind::Var { action, .. } => action,
+            _ => unreachable!("the steps of a block are variables"),
         }
     }
 }

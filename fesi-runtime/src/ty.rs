@@ -56,6 +56,35 @@ impl Type {
         }
     }
 
+    /// Whether equal values always have equal bits: no padding, and no tag without a variant.
+    pub(crate) fn has_unique_bits(&self) -> bool {
+        let unique = |record: &Record| record.fields.iter().all(|(_, ty)| ty.has_unique_bits());
+        match self {
+            Type::Bool | Type::Int { .. } => true,
+            Type::Array(item, _) => item.has_unique_bits(),
+            Type::Struct(record) => unique(record),
+            Type::Enum(shape) => {
+                let payload = self.width() - shape.tag_width;
+                shape.variants.len() as u128 == 1 << shape.tag_width
+                    && shape.variants.iter().all(|(_, r)| r.width() == payload && unique(r))
+            }
+        }
+    }
+
+    /// The position of the variant that `value` is. A struct is its own one variant.
+    pub(crate) fn variant_of(&self, value: &Bits) -> usize {
+        if let Type::Enum(shape) = self { shape.variant_of(value) } else { 0 }
+    }
+
+    /// The fields of a struct or of one variant, and the lowest bit of the first.
+    pub(crate) fn variant(&self, position: usize) -> (&Record, usize) {
+        match self {
+            Type::Struct(record) => (record, 0),
+            Type::Enum(shape) => (&shape.variants[position].1, shape.tag_width),
+            _ => unreachable!("only a struct or an enum has a literal or a pattern with fields"),
+        }
+    }
+
     /// `value` as `{:?}` prints the Rust value that it stands for.
     pub(crate) fn show(&self, value: &Bits) -> String {
         match self {

@@ -1,5 +1,7 @@
 //! Generators and tool drivers shared by the workspace's tests.
 
+#[cfg(feature = "designs")]
+pub mod designs;
 pub mod icarus;
 pub mod netlists;
 pub mod tools;

@@ -1,0 +1,4 @@
+//! One design a file.
+
+pub mod counter;
+pub mod half_adder;

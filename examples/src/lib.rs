@@ -1,0 +1,3 @@
+//! Example designs in Fe-Si.
+
+pub mod designs;

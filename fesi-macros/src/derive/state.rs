@@ -1,0 +1,128 @@
+//! `#[derive(State)]`.
+
+use super::{bounded, plain, root, scoped};
+use darling::FromAttributes;
+use darling::util::Flag;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Data, DeriveInput, Expr, Field, Fields, LitStr, Path};
+
+#[derive(Default, FromAttributes)]
+#[darling(attributes(fesi))]
+struct Options {
+    #[darling(rename = "crate")]
+    root: Option<Path>,
+}
+
+#[derive(Default, FromAttributes)]
+#[darling(attributes(fesi))]
+struct FieldOptions {
+    init: Option<Expr>,
+    no_reset: Flag,
+    rename: Option<LitStr>,
+    flatten: Flag,
+    contents: Option<Expr>,
+    image: Option<LitStr>,
+    base: Option<Expr>,
+}
+
+/// Errors in attributes leave the implementation in place, so that they do not cascade.
+pub fn expand(input: &DeriveInput) -> TokenStream {
+    let mut errors = darling::Error::accumulator();
+    let options = errors.handle(Options::from_attributes(&input.attrs)).unwrap_or_default();
+    let root = root(options.root.as_ref());
+    let fields = match &input.data {
+        Data::Struct(data) if !matches!(data.fields, Fields::Unnamed(_)) => &data.fields,
+        _ => {
+            let text = "`State` is for a struct with named fields, which name its ports and registers; for the type of a value, derive `Hardware`";
+            errors.push(syn::Error::new(input.ident.span(), text).into());
+            return errors.finish().map_or_else(darling::Error::write_errors, |()| quote!());
+        }
+    };
+    let builder = Ident::new("__builder", Span::mixed_site());
+    let declare = |field: &Field| {
+        let options =
+            errors.handle(FieldOptions::from_attributes(&field.attrs)).unwrap_or_default();
+        errors.handle(options.check());
+        declaration(field, &options, &builder, &root)
+    };
+    let declarations: Vec<TokenStream> = fields.iter().map(declare).collect();
+
+    let generics = bounded(&input.generics, fields.iter().map(|field| &field.ty), "State");
+    let (name, (parameters, arguments, bounds)) = (&input.ident, generics.split_for_impl());
+    let implementation = scoped(
+        &root,
+        &quote! {
+            #[automatically_derived]
+            impl #parameters __fesi::State for #name #arguments #bounds {
+                fn declare(#builder: &mut __fesi::Builder) -> Self {
+                    Self { #(#declarations),* }
+                }
+            }
+        },
+    );
+    let errors = errors.finish().err().map(darling::Error::write_errors);
+    quote!(#errors #implementation)
+}
+
+impl FieldOptions {
+    fn check(&self) -> darling::Result<()> {
+        let fail = |at: &LitStr, text: &str| Err(syn::Error::new(at.span(), text).into());
+        match self {
+            Self { rename: Some(name), .. } if self.flatten.is_present() => {
+                fail(name, "a flattened field has no name to change")
+            }
+            Self { rename: Some(name), .. } if name.value().is_empty() => {
+                fail(name, "a name cannot be empty; `flatten` leaves a struct's prefix out")
+            }
+            Self { image: Some(file), .. } if self.contents.is_some() || self.init.is_some() => {
+                fail(
+                    file,
+                    "an image gives the whole contents, so it cannot go with `contents` or `init`",
+                )
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// `name: handle`, for the struct literal.
+fn declaration(
+    field: &Field,
+    options: &FieldOptions,
+    builder: &Ident,
+    root: &TokenStream,
+) -> TokenStream {
+    let (Some(member), ty) = (&field.ident, &field.ty) else { return quote!() };
+    let (span, handle) =
+        (member.span(), Ident::new("__handle", Span::mixed_site().located_at(ty.span())));
+    let name = match &options.rename {
+        Some(name) => name.value(),
+        None if options.flatten.is_present() => String::new(),
+        None => plain(member),
+    };
+    let add =
+        Ident::new(if options.no_reset.is_present() { "add_without_reset" } else { "add" }, span);
+    let added = quote_spanned!(span=> #builder.#add::<#ty>(#name));
+
+    let mut steps = TokenStream::new();
+    if let Some(base) = &options.base {
+        steps.extend(quote_spanned!(base.span()=> #builder.base(#handle, #base);));
+    }
+    if let Some(init) = &options.init {
+        let value = crate::expand::expression(root, init.to_token_stream());
+        steps.extend(quote_spanned!(init.span()=> __fesi::initial(#builder, &#handle, #value);));
+    }
+    if let Some(contents) = &options.contents {
+        steps.extend(quote_spanned!(contents.span()=> #builder.contents(#handle, #contents);));
+    }
+    if let Some(file) = &options.image {
+        let path = quote!(::std::path::Path::new(::core::env!("CARGO_MANIFEST_DIR")).join(#file));
+        steps.extend(quote_spanned!(file.span()=> #builder.image(#handle, #path);));
+    }
+    match steps.is_empty() {
+        true => quote!(#member: #added),
+        false => quote!(#member: { let #handle = #added; #steps #handle }),
+    }
+}

@@ -1,0 +1,130 @@
+//! Expands `if` and `match`, as actions or as expressions.
+
+use super::action::skip;
+use super::pattern::Matcher;
+use super::{Expander, braced, call, coverage};
+use crate::syntax::{Case, Form, Term, Test};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Position {
+    Action,
+    Value,
+}
+
+/// The token that an error about a branch's type points at.
+fn result_span(mut term: &Term) -> Span {
+    while let Form::Block(block) = &term.form
+        && let Some(tail) = &block.tail
+    {
+        term = tail;
+    }
+    term.span
+}
+
+/// A chain of branches under construction.
+struct Chain {
+    position: Position,
+    name: Ident,
+    steps: TokenStream,
+}
+
+impl Chain {
+    /// Adds a branch. `setup` binds its variables.
+    fn push(
+        &mut self,
+        span: Span,
+        setup: TokenStream,
+        condition: &TokenStream,
+        body: &TokenStream,
+    ) {
+        let method =
+            Ident::new(if self.position == Position::Action { "action" } else { "value" }, span);
+        let name = &self.name;
+        let arm = braced(span, setup, quote_spanned!(span=> #name.#method(#condition, #body)));
+        self.steps.extend(quote!(#arm;));
+    }
+
+    fn end(self, span: Span) -> TokenStream {
+        let (name, action) = (self.name, self.position == Position::Action);
+        let method = Ident::new(if action { "into_action" } else { "into_value" }, span);
+        braced(span, self.steps, quote_spanned!(span=> #name.#method()))
+    }
+}
+
+impl Expander {
+    fn chain(&mut self, position: Position, span: Span, setup: &TokenStream) -> Chain {
+        let name = self.temporary(span);
+        Chain { position, steps: quote!(#setup let mut #name = __fesi::Arms::new();), name }
+    }
+
+    fn body(&mut self, position: Position, term: &Term) -> TokenStream {
+        if position == Position::Action { self.action(term) } else { self.value(term) }
+    }
+
+    pub(super) fn conditional(
+        &mut self,
+        position: Position,
+        span: Span,
+        arms: &[(Test, Term)],
+        other: Option<&Term>,
+    ) -> TokenStream {
+        let body = |expander: &mut Self, term: &Term| match other {
+            Some(_) => expander.body(position, term),
+            None => call("no_result", result_span(term), [expander.action(term)]),
+        };
+        let last = other.map_or(skip(span), |other| self.body(position, other));
+        if let [(Test::Condition(condition), then)] = arms {
+            let function = if position == Position::Action { "if_else" } else { "mux" };
+            return call(function, span, [self.condition(condition), body(self, then), last]);
+        }
+        let mut chain = self.chain(position, span, &TokenStream::new());
+        for (test, term) in arms {
+            let (setup, condition) = match test {
+                Test::Condition(condition) => (TokenStream::new(), self.condition(condition)),
+                Test::Let(pattern, value) => {
+                    let (name, setup) = self.scrutinee(value);
+                    let (bindings, condition) = Matcher::new(self, None).run(pattern, None, &name);
+                    (quote!(#setup #bindings), condition)
+                }
+            };
+            chain.push(result_span(term), setup, &condition, &body(self, term));
+        }
+        let always = call::<Ident>("always", span, []);
+        chain.push(other.map_or(span, result_span), TokenStream::new(), &always, &last);
+        chain.end(span)
+    }
+
+    fn scrutinee(&mut self, value: &Term) -> (Ident, TokenStream) {
+        let (name, value) = (self.temporary(value.span), self.value(value));
+        (name.clone(), quote!(let #name = #value;))
+    }
+
+    pub(super) fn selection(
+        &mut self,
+        position: Position,
+        span: Span,
+        value: &Term,
+        arms: &[(Case, Term)],
+    ) -> TokenStream {
+        let (name, setup) = self.scrutinee(value);
+        let unguarded = arms.iter().filter(|(case, _)| case.guard.is_none());
+        let patterns: Vec<_> = unguarded.map(|(case, _)| &case.pattern).collect();
+        let (check, mut widths) = coverage::check(&name, value.span, &patterns);
+        let mut chain = self.chain(position, span, &quote!(#setup #check));
+        for (case, term) in arms {
+            let matcher = Matcher::new(self, Some(&mut widths));
+            let (bindings, condition) = matcher.run(&case.pattern, case.guard.as_ref(), &name);
+            chain.push(result_span(term), bindings, &condition, &self.body(position, term));
+        }
+        chain.end(span)
+    }
+
+    pub(super) fn matches(&mut self, span: Span, value: &Term, case: &Case) -> TokenStream {
+        let (name, setup) = self.scrutinee(value);
+        let (bindings, condition) =
+            Matcher::new(self, None).run(&case.pattern, case.guard.as_ref(), &name);
+        braced(span, quote!(#setup #bindings), condition)
+    }
+}

@@ -1,0 +1,28 @@
+//! What the macros expand to, and what this workspace's tests look at. None of it is API.
+
+pub use crate::compiler::stages::{Stage, netlist, stages};
+pub use crate::construct::*;
+pub use crate::lang::action::no_result;
+pub use crate::lang::aggregate::{Callee, Constructor, Function, Part, record, sample};
+pub use crate::lang::arena::Wire;
+pub use crate::lang::arms::Arms;
+pub use crate::lang::builder::initial;
+pub use crate::lang::convert::argument;
+pub use crate::lang::expr::field;
+pub use crate::lang::hardware::{NoFields, advance, widest};
+pub use crate::lang::index::{index_literal, range, slice};
+pub use crate::lang::literal::{literal, literal_argument};
+pub use crate::lang::operator::{condition, declared};
+pub use crate::lang::pattern::{
+    always, bit_pattern, cases, covered, fields, items, pattern, variant,
+};
+pub use crate::lang::position::{Rust, Signal, action};
+pub use crate::ty::{Enum, Record, Type};
+pub use crate::{Builder, Expr, Hardware, State};
+pub use fesi_backend::{read_field, write_field};
+pub use fesi_macros::block;
+
+/// The values inside a simulation. The design's own elements come first.
+pub fn store<T>(simulator: &crate::Simulator<T>) -> &fesi_backend::Store {
+    &simulator.machine.store
+}

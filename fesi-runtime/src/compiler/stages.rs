@@ -1,0 +1,83 @@
+//! A design at every stage of the compiler, to print or to run, so that a fault is pinned to one
+//! pass.
+
+use super::anf::Anf;
+use super::{linearise, normalise, optimise, three_address};
+use crate::Circuit;
+use crate::interpreter::{self, Happening};
+use crate::ir::Program;
+use fesi_backend::{Engine, Evaluator, Netlist, Store};
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// The source, or the output of one pass.
+pub struct Stage {
+    /// The name of the pass.
+    pub name: &'static str,
+    program: Arc<Program>,
+    form: Form,
+}
+
+enum Form {
+    Source,
+    Anf(Anf),
+    Rtl(Evaluator),
+}
+
+/// Every stage, from the source to the final RTL.
+pub fn stages(circuit: &Circuit) -> Vec<Stage> {
+    let program = &circuit.program;
+    let anf = normalise::normalise(program, false);
+    let linear = linearise::linearise(program, anf.clone());
+    let mut rtl = Arc::new(three_address::lower(linear.clone()));
+    let mut forms = vec![
+        ("source", Form::Source),
+        ("normalise", Form::Anf(anf)),
+        ("linearise", Form::Rtl(Evaluator(Arc::new(linear)))),
+        ("three-address", Form::Rtl(Evaluator(rtl.clone()))),
+    ];
+    for (name, pass) in optimise::PASSES {
+        rtl = Arc::new(pass(&rtl));
+        forms.push((name, Form::Rtl(Evaluator(rtl.clone()))));
+    }
+    forms.into_iter().map(|(name, form)| Stage { name, program: program.clone(), form }).collect()
+}
+
+/// The final RTL.
+pub fn netlist(circuit: &Circuit) -> Arc<Netlist> {
+    circuit.netlist().clone()
+}
+
+impl Stage {
+    /// The netlist, from linearisation on. [`Netlist::check`] holds from the next stage on.
+    pub fn netlist(&self) -> Option<&Arc<Netlist>> {
+        if let Form::Rtl(rtl) = &self.form { Some(&rtl.0) } else { None }
+    }
+
+    /// Runs one cycle, and returns the events in it.
+    pub fn step(&self, store: &mut Store) -> Vec<Happening> {
+        match &self.form {
+            Form::Source => interpreter::cycle(&self.program, store).events,
+            Form::Anf(anf) => anf.step(&self.program.elements, store),
+            Form::Rtl(rtl) => {
+                let mut events = Vec::new();
+                rtl.run(store, 1, &mut |index, args| {
+                    events.push((rtl.0.events[index].message.clone(), args.to_vec()));
+                    ControlFlow::Continue(())
+                });
+                events
+            }
+        }
+    }
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.form {
+            Form::Source => self.program.fmt(f),
+            Form::Anf(anf) => anf.fmt(f),
+            Form::Rtl(rtl) => rtl.0.fmt(f),
+        }
+    }
+}

@@ -1,0 +1,288 @@
+//! A finished design: state, and the action or schedule that runs on it in every cycle.
+
+use crate::compiler::{self, loops};
+use crate::ir::{Kind, Program, Top};
+use crate::lang::action::Action;
+use crate::lang::arena::{Arena, Handle, elaborate, fresh_id};
+use crate::lang::builder::{Builder, State};
+use crate::lang::hardware::Hardware;
+use crate::lang::schedule::Behaviour;
+use crate::lang::scope;
+use crate::sim::EngineCache;
+use crate::ty::Type;
+use crate::{Error, Result};
+use fesi_backend::{Contents, ElementId, ElementKind, Netlist, Reset, Source};
+use rustc_hash::FxHashMap;
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
+/// The most prints and checks in a design, counting each use of an action.
+const MAX_EVENTS: u64 = 1 << 20;
+
+/// A design with state `S` whose top action returns `T`.
+///
+/// It dereferences to a [`Circuit`], which has everything that does not need the two types.
+///
+/// ```
+/// use fesi_runtime::prelude::*;
+///
+/// #[derive(Clone, Copy, State)]
+/// struct Counter {
+///     tick: Input<bool>,
+///     #[fesi(init = 3)]
+///     total: Reg<Int<8>>,
+/// }
+///
+/// let design = Design::new("counter", |s: Counter| fesi! {
+///     do tick <- !s.tick;
+///     do x <- !s.total;
+///     if tick { s.total ::= x + 1 };
+///     ret x
+/// })?;
+///
+/// let mut sim = design.simulator();
+/// sim.set(design.state().tick, true)?;
+/// assert_eq!(sim.step()?, Some(Int::new(3)));
+/// assert_eq!(sim.step()?, Some(Int::new(4)));
+/// # Ok::<(), fesi_runtime::Error>(())
+/// ```
+pub struct Design<S, T = ()> {
+    circuit: Circuit,
+    state: S,
+    result: PhantomData<fn() -> T>,
+}
+
+/// A [`Design`] of any state and result type. Cloning one is cheap.
+#[derive(Clone)]
+pub struct Circuit {
+    /// What the handles of this design carry.
+    pub(crate) id: u32,
+    pub(crate) program: Arc<Program>,
+    pub(crate) compiled: Arc<Compiled>,
+}
+
+/// What is derived from a program on demand, and shared by the clones of its circuit.
+#[derive(Default)]
+pub(crate) struct Compiled {
+    netlist: OnceLock<Arc<Netlist>>,
+    pub engines: EngineCache,
+}
+
+impl<S: State, T: Hardware> Design<S, T> {
+    /// Declares the state `S`, and builds the action or [`Schedule`](crate::Schedule) that
+    /// `body` makes of it. `name` becomes the name of the Verilog module.
+    #[track_caller]
+    pub fn new<B: Behaviour<T>>(
+        name: impl Into<String>,
+        body: impl FnOnce(S) -> B,
+    ) -> Result<Self> {
+        Self::build(name, |builder| {
+            let state = S::declare(builder);
+            (state.clone(), body(state))
+        })
+    }
+}
+
+impl<S, T: Hardware> Design<S, T> {
+    /// As [`new`](Design::new), for state that `body` declares with a [`Builder`]. It returns
+    /// the handles that test benches will need, and the action or schedule.
+    #[track_caller]
+    pub fn build<B: Behaviour<T>>(
+        name: impl Into<String>,
+        body: impl FnOnce(&mut Builder) -> (S, B),
+    ) -> Result<Self> {
+        let (id, source) = (fresh_id(), Source::caller());
+        let mut builder = Builder::new(id);
+        let (arena, (state, top)) = elaborate(id, || {
+            let (state, behaviour) = body(&mut builder);
+            (state, behaviour.top(&mut builder, source))
+        })?;
+        let program = assemble(name.into(), builder, arena, top.into_top(), T::ty())?;
+        check_names(&program)?;
+        let circuit = Circuit { id, program: Arc::new(program), compiled: Arc::default() };
+        if !circuit.program.instances.is_empty() {
+            loops::check(&circuit.program, circuit.netlist())?;
+        }
+        Ok(Self { circuit, state, result: PhantomData })
+    }
+}
+
+impl<S, T> Design<S, T> {
+    /// The handles, for test benches.
+    pub fn state(&self) -> S
+    where
+        S: Clone,
+    {
+        self.state.clone()
+    }
+
+    /// The same design with another kind of reset.
+    #[must_use]
+    pub fn with_reset(mut self, reset: Reset) -> Self {
+        self.circuit.edit().reset = reset;
+        self
+    }
+}
+
+impl Circuit {
+    /// The name of the design.
+    pub fn name(&self) -> &str {
+        &self.program.name
+    }
+
+    /// The optimised RTL, compiled when it is first needed.
+    pub(crate) fn netlist(&self) -> &Arc<Netlist> {
+        self.compiled.netlist.get_or_init(|| Arc::new(compiler::compile(&self.program, false)))
+    }
+
+    /// The program, to change. Whatever was compiled from it is forgotten.
+    pub(crate) fn edit(&mut self) -> &mut Program {
+        self.compiled = Arc::default();
+        Arc::make_mut(&mut self.program)
+    }
+
+    /// The element of `handle`, which must be from this design.
+    #[track_caller]
+    #[inline]
+    pub(crate) fn own(&self, handle: Handle) -> Result<ElementId> {
+        handle.in_design(self.id, Source::caller())
+    }
+
+    /// Replaces the initial contents of a memory, or with entry 0 the initial value of a
+    /// register.
+    pub(crate) fn set_contents(&mut self, element: ElementId, contents: Contents) {
+        match &mut Arc::make_mut(&mut self.edit().elements)[element.index()].kind {
+            ElementKind::Memory { init, .. } => *init = Arc::new(contents),
+            ElementKind::Register { init, .. } => *init = contents.get(0).clone(),
+            ElementKind::Input | ElementKind::Output { .. } => {}
+        }
+    }
+
+    /// A program with the same elements and another top action, which `body` builds from this
+    /// design's handles.
+    #[track_caller]
+    pub(crate) fn with_action<T: Hardware>(
+        &self,
+        body: impl FnOnce() -> Action<T>,
+    ) -> Result<Program> {
+        let own = &*self.program;
+        let (mut builder, source) = (Builder::new(self.id), Source::caller());
+        let (arena, top) = elaborate(self.id, || body().top(&mut builder, source))?;
+        Ok(Program {
+            elements: own.elements.clone(),
+            types: own.types.clone(),
+            instances: own.instances.clone(),
+            externals: own.externals.clone(),
+            bases: own.bases.clone(),
+            reset: own.reset,
+            ..assemble(own.name.clone(), builder, arena, top.into_top(), T::ty())?
+        })
+    }
+}
+
+fn assemble(
+    name: String,
+    builder: Builder,
+    arena: Arena,
+    top: Top,
+    result: Type,
+) -> Result<Program> {
+    scope::check(&arena.terms, &top.actions())?;
+    let program = Program {
+        name,
+        elements: builder.elements.into(),
+        types: builder.types,
+        instances: builder.instances.into(),
+        externals: builder.externals,
+        bases: builder.bases,
+        files: builder.files,
+        reset: Reset::default(),
+        terms: arena.terms,
+        names: arena.names,
+        allowed: arena.allowed,
+        top,
+        result,
+    };
+    check_events(&program)?;
+    Ok(program)
+}
+
+fn check_names(program: &Program) -> Result<()> {
+    let elements = program.elements.iter().map(|element| (element.name(), element.source));
+    let instances = program.instances.iter().map(|module| (module.path.join("."), module.source));
+    let rules = program.top.rules().iter().map(|rule| (rule.name.clone(), rule.source));
+    no_duplicates("rule", rules)?;
+    no_duplicates("name", elements.chain(instances))
+}
+
+fn no_duplicates(what: &str, names: impl Iterator<Item = (String, Source)>) -> Result<()> {
+    let mut seen = FxHashMap::default();
+    for (name, source) in names {
+        if let Some(first) = seen.insert(name.clone(), source) {
+            return Err(Error::input(format!("the {what} `{name}` is declared twice"))
+                .at(source)
+                .note(format!("it was first declared at {first}"))
+                .help("give one of them another name"));
+        }
+    }
+    Ok(())
+}
+
+/// Each use of a print is hardware of its own, so an action that is run twice, by one that is run
+/// twice, and so on, could ask for more than any machine holds.
+fn check_events(program: &Program) -> Result<()> {
+    let mut counts: Vec<u64> = Vec::with_capacity(program.terms.len());
+    for term in &program.terms {
+        let count = match term.kind {
+            Kind::Event(..) => 1,
+            Kind::Bind { ref steps, last, .. } => {
+                let actions = steps.iter().map(|&step| program.bound_action(step));
+                actions.chain([last]).map(|action| counts[action.index()]).sum()
+            }
+            Kind::OrElse(a, b) | Kind::If { then: a, otherwise: b, .. } => {
+                counts[a.index()] + counts[b.index()]
+            }
+            _ => 0,
+        };
+        if count > MAX_EVENTS {
+            let message = format!("this action has more than {MAX_EVENTS} prints and checks");
+            return Err(Error::input(message).at(term.source));
+        }
+        counts.push(count);
+    }
+    Ok(())
+}
+
+impl<S, T> Deref for Design<S, T> {
+    type Target = Circuit;
+
+    fn deref(&self) -> &Circuit {
+        &self.circuit
+    }
+}
+
+impl<S, T> From<Design<S, T>> for Circuit {
+    fn from(design: Design<S, T>) -> Self {
+        design.circuit
+    }
+}
+
+impl<S: Clone, T> Clone for Design<S, T> {
+    fn clone(&self) -> Self {
+        Self { circuit: self.circuit.clone(), state: self.state.clone(), result: PhantomData }
+    }
+}
+
+impl<S, T> fmt::Debug for Design<S, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Design").field(&self.name()).finish()
+    }
+}
+
+impl fmt::Debug for Circuit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Circuit").field(&self.name()).finish()
+    }
+}

@@ -1,0 +1,216 @@
+//! The Rust types that a circuit can carry.
+
+use super::arena::Wire;
+use super::expr::Expr;
+use crate::ty::{Enum, Record, Type};
+use fesi_backend::{Bits, read_field, write_field};
+use std::any::{Any, TypeId};
+use std::sync::Arc;
+
+/// A type that a circuit can carry, and that a test bench sets and reads.
+///
+/// It is implemented for `()`, `bool`, [`Int`](crate::Int), [`SInt`](crate::SInt), tuples of up
+/// to 12 fields, arrays and `Option`. Derive it for structs and enums; it cannot be implemented
+/// by hand.
+///
+/// ```
+/// use fesi_runtime::prelude::*;
+///
+/// #[derive(Hardware)]
+/// enum Request {
+///     Idle,
+///     Read(Int<8>),
+///     Write { address: Int<8>, data: Int<16> },
+/// }
+/// assert_eq!(Request::WIDTH, 2 + 24);
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a hardware type",
+    label = "a circuit cannot carry this",
+    note = "hardware types are `bool`, `Int<N>`, `SInt<N>`, tuples, arrays, `Option`, and types with `#[derive(Hardware)]`"
+)]
+pub trait Hardware: Sized + 'static {
+    /// The number of bits.
+    const WIDTH: usize;
+
+    /// What an `Expr<Self>` dereferences to: an expression for each field.
+    #[doc(hidden)]
+    type Fields: Copy;
+
+    #[doc(hidden)]
+    fn fields(wire: Wire) -> Self::Fields;
+
+    #[doc(hidden)]
+    fn ty() -> Type;
+
+    /// Writes the value from bit `at` of `words`, where they are zero.
+    #[doc(hidden)]
+    fn pack(&self, words: &mut [u64], at: usize);
+
+    #[doc(hidden)]
+    fn unpack(words: &[u64], at: usize) -> Self;
+
+    /// The position of the variant whose constructor function has this type.
+    #[doc(hidden)]
+    fn variant_made_by(_constructor: TypeId) -> Option<usize> {
+        None
+    }
+}
+
+/// The fields of a type that has none.
+#[derive(Clone, Copy, Debug)]
+pub struct NoFields;
+
+pub(crate) fn to_bits<T: Hardware>(value: &T) -> Bits {
+    let mut words = vec![0; T::WIDTH.div_ceil(64)];
+    value.pack(&mut words, 0);
+    Bits::from_words(T::WIDTH, &words)
+}
+
+pub(crate) fn from_bits<T: Hardware>(bits: &Bits) -> T {
+    T::unpack(bits.words(), 0)
+}
+
+/// Moves `at` past a `T`, and returns where the `T` starts.
+#[inline]
+pub fn advance<T: Hardware>(at: &mut usize) -> usize {
+    *at += T::WIDTH;
+    *at - T::WIDTH
+}
+
+/// The greatest of `widths`.
+pub const fn widest(widths: &[usize]) -> usize {
+    let (mut most, mut index) = (0, 0);
+    while index < widths.len() {
+        most = if widths[index] > most { widths[index] } else { most };
+        index += 1;
+    }
+    most
+}
+
+impl Hardware for bool {
+    const WIDTH: usize = 1;
+    type Fields = NoFields;
+
+    fn fields(_: Wire) -> NoFields {
+        NoFields
+    }
+
+    fn ty() -> Type {
+        Type::Bool
+    }
+
+    #[inline]
+    fn pack(&self, words: &mut [u64], at: usize) {
+        write_field(words, at, 1, (*self).into());
+    }
+
+    #[inline]
+    fn unpack(words: &[u64], at: usize) -> Self {
+        read_field(words, at, 1) == 1
+    }
+}
+
+impl<T: Hardware, const N: usize> Hardware for [T; N] {
+    const WIDTH: usize = T::WIDTH * N;
+    type Fields = NoFields;
+
+    fn fields(_: Wire) -> NoFields {
+        NoFields
+    }
+
+    fn ty() -> Type {
+        Type::Array(Arc::new(T::ty()), N)
+    }
+
+    #[inline]
+    fn pack(&self, words: &mut [u64], at: usize) {
+        self.iter().enumerate().for_each(|(index, item)| item.pack(words, at + index * T::WIDTH));
+    }
+
+    #[inline]
+    fn unpack(words: &[u64], at: usize) -> Self {
+        std::array::from_fn(|index| T::unpack(words, at + index * T::WIDTH))
+    }
+}
+
+impl<T: Hardware> Hardware for Option<T> {
+    const WIDTH: usize = 1 + T::WIDTH;
+    type Fields = NoFields;
+
+    fn fields(_: Wire) -> NoFields {
+        NoFields
+    }
+
+    fn ty() -> Type {
+        let none = Record { name: "None", fields: Vec::new() };
+        let some = Record { name: "Some", fields: vec![("0", T::ty())] };
+        Type::Enum(Arc::new(Enum { tag_width: 1, variants: vec![(0, none), (1, some)] }))
+    }
+
+    #[inline]
+    fn pack(&self, words: &mut [u64], at: usize) {
+        if let Some(value) = self {
+            true.pack(words, at);
+            value.pack(words, at + 1);
+        }
+    }
+
+    #[inline]
+    fn unpack(words: &[u64], at: usize) -> Self {
+        bool::unpack(words, at).then(|| T::unpack(words, at + 1))
+    }
+
+    fn variant_made_by(constructor: TypeId) -> Option<usize> {
+        (constructor == Self::Some.type_id()).then_some(1)
+    }
+}
+
+/// Calls a macro for each size of tuple but the empty one, with a type and a position for each
+/// field.
+macro_rules! for_each_tuple {
+    ($each:ident) => {
+        $crate::lang::hardware::for_each_tuple!(
+            $each [] A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11
+        );
+    };
+    ($each:ident [$($done:tt)*] $ty:ident $index:tt $($rest:tt)*) => {
+        $each!($($done)* $ty $index);
+        $crate::lang::hardware::for_each_tuple!($each [$($done)* $ty $index] $($rest)*);
+    };
+    ($each:ident [$($done:tt)*]) => {};
+}
+pub(crate) use for_each_tuple;
+
+macro_rules! tuple {
+    ($($ty:ident $index:tt)*) => {
+        // The empty tuple uses none of the arguments.
+        #[allow(unused_variables, unused_mut, clippy::unused_unit)]
+        impl<$($ty: Hardware),*> Hardware for ($($ty,)*) {
+            const WIDTH: usize = 0 $(+ $ty::WIDTH)*;
+            type Fields = ($(Expr<$ty>,)*);
+
+            fn fields(wire: Wire) -> Self::Fields {
+                let mut at = 0_usize;
+                ($(Expr::new(wire.offset(advance::<$ty>(&mut at))),)*)
+            }
+
+            fn ty() -> Type {
+                let fields = vec![$((stringify!($index), $ty::ty())),*];
+                Type::Struct(Arc::new(Record { name: "", fields }))
+            }
+
+            #[inline]
+            fn pack(&self, words: &mut [u64], mut at: usize) {
+                $(self.$index.pack(words, advance::<$ty>(&mut at));)*
+            }
+
+            #[inline]
+            fn unpack(words: &[u64], mut at: usize) -> Self {
+                ($($ty::unpack(words, advance::<$ty>(&mut at)),)*)
+            }
+        }
+    };
+}
+tuple!();
+for_each_tuple!(tuple);

@@ -1,0 +1,72 @@
+//! A timing diagram of the last few cycles, as text.
+
+use super::trace::{Sample, Signal};
+use crate::ty::Type;
+use std::collections::VecDeque;
+use std::fmt;
+
+/// A longer value is cut, so that one array does not stretch every row.
+const WIDEST_VALUE: usize = 24;
+
+#[derive(Clone)]
+pub(super) struct Recording {
+    pub signals: Vec<Signal>,
+    length: usize,
+    cycles: VecDeque<(u64, Sample)>,
+}
+
+impl Recording {
+    pub fn new(signals: Vec<Signal>, length: usize) -> Self {
+        Self { signals, length, cycles: VecDeque::new() }
+    }
+
+    pub fn push(&mut self, cycle: u64, sample: Sample) {
+        if self.cycles.len() == self.length {
+            self.cycles.pop_front();
+        }
+        self.cycles.push_back((cycle, sample));
+    }
+
+    /// For each cycle, the text of a signal and the character that fills the rest of its cell.
+    fn row(&self, index: usize) -> Vec<(String, char)> {
+        let (ty, mut previous) = (&self.signals[index].ty, None);
+        let cell = |(_, sample): &(u64, Sample)| {
+            let value = sample[index].clone();
+            let changed = previous.replace(value.clone()) != Some(value.clone());
+            match value {
+                Some(bit) if *ty == Type::Bool => {
+                    (String::new(), if bit.bit(0) { '‾' } else { '_' })
+                }
+                _ if !changed => (String::new(), ' '),
+                None => ("|-".into(), ' '),
+                Some(bits) => match ty.show(&bits) {
+                    text if text.chars().count() <= WIDEST_VALUE => (format!("|{text}"), ' '),
+                    text => (format!("|{text:.0$}…", WIDEST_VALUE - 1), ' '),
+                },
+            }
+        };
+        self.cycles.iter().map(cell).collect()
+    }
+}
+
+impl fmt::Display for Recording {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let numbers = self.cycles.iter().map(|(cycle, _)| (format!("|{cycle}"), ' ')).collect();
+        let mut rows: Vec<(String, Vec<(String, char)>)> = vec![("cycle".into(), numbers)];
+        rows.extend(self.signals.iter().enumerate().map(|(i, s)| (s.path.join("."), self.row(i))));
+
+        let label = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+        let width = |column: usize| {
+            rows.iter().map(|(_, cells)| cells[column].0.chars().count() + 1).max().unwrap_or(0)
+        };
+        let widths: Vec<usize> = (0..self.cycles.len()).map(width).collect();
+        for (name, cells) in &rows {
+            let mut line = format!("{name:label$} ");
+            for ((text, fill), &width) in cells.iter().zip(&widths) {
+                line.extend(text.chars().chain(std::iter::repeat(*fill)).take(width));
+            }
+            writeln!(f, "{}", line.trim_end())?;
+        }
+        Ok(())
+    }
+}

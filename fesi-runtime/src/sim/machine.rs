@@ -1,0 +1,228 @@
+//! One running simulation, with its types erased.
+
+use super::console::Console;
+use super::engine::{Engine, Runner, Variant};
+use super::external::Models;
+use super::instrument::{self, Until};
+use super::trace::Tracer;
+use crate::{Circuit, Error, Result, interpreter};
+use fesi_backend::{Bits, Contents, ElementId, ElementKind, Layout, Memory, Slot, Store};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// Why a run of a [`Simulator`](crate::Simulator) ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It ran all the cycles that it was given.
+    Limit,
+    /// What it was waiting for happened.
+    Reached,
+    /// The design ran `finish`.
+    Finished,
+}
+
+#[derive(Clone)]
+pub(crate) struct Machine {
+    pub circuit: Circuit,
+    pub store: Store,
+    /// The number of cycles run, which is also the number of the next.
+    pub cycle: u64,
+    pub console: Console,
+    pub(super) engine: Engine,
+    /// The runner of the last run, kept to spare the next one a look in the shared cache.
+    runner: Option<(Until, Arc<Runner>)>,
+    pub(super) models: Models,
+    pub(super) tracer: Tracer,
+}
+
+impl Machine {
+    pub fn new(circuit: &Circuit, engine: Engine) -> Self {
+        let program = &circuit.program;
+        Self {
+            circuit: circuit.clone(),
+            store: Store::new(&instrument::elements(program), program.result.width()),
+            cycle: 0,
+            console: Console::default(),
+            engine,
+            runner: None,
+            models: Models::new(program),
+            tracer: Tracer::default(),
+        }
+    }
+
+    /// The engine that really runs, after any fallback.
+    pub fn engine(&self) -> Engine {
+        match self.engine {
+            Engine::Jit => self.circuit.runner(self.engine, Variant::Running(Until::Never)).kind,
+            other => other,
+        }
+    }
+
+    /// Runs up to `cycles` cycles.
+    #[inline]
+    pub fn run(&mut self, cycles: u64) -> Result<Stop> {
+        self.run_until(cycles, Until::Never)
+    }
+
+    /// Runs up to `cycles` cycles, ending after one in which the top action aborts.
+    pub fn run_until_abort(&mut self, cycles: u64) -> Result<Stop> {
+        self.run_until(cycles, Until::Abort)
+    }
+
+    /// Runs up to `cycles` cycles, ending after one that leaves `element` at `value`.
+    pub fn run_until_value(
+        &mut self,
+        cycles: u64,
+        element: ElementId,
+        value: &Bits,
+    ) -> Result<Stop> {
+        let program = self.circuit.program.clone();
+        let (ty, target) = (&program.types[element.index()], instrument::target(&program));
+        let aim = |store: &mut Store, bits: &Bits| {
+            store.set(target, 0, &bits.resize(store.get(target, 0).width(), false));
+        };
+        if ty.has_unique_bits() && value.width() > 0 {
+            aim(&mut self.store, value);
+            return self.run_until(cycles, Until::Target { element, equal: true });
+        }
+        // Other bits may stand for the same value, so look at each new pattern.
+        let (end, wanted) = (self.cycle.saturating_add(cycles), ty.show(value));
+        let mut stop = self.run(cycles.min(1))?;
+        loop {
+            let current = self.store.get(element, 0);
+            if stop != Stop::Finished && cycles > 0 && ty.show(&current) == wanted {
+                return Ok(Stop::Reached);
+            }
+            if stop == Stop::Finished || self.cycle == end {
+                return Ok(if stop == Stop::Finished { stop } else { Stop::Limit });
+            }
+            aim(&mut self.store, &current);
+            stop = self.run_until(end - self.cycle, Until::Target { element, equal: false })?;
+        }
+    }
+
+    #[inline]
+    fn run_until(&mut self, cycles: u64, until: Until) -> Result<Stop> {
+        if self.console.finished {
+            return Err(self.already_finished());
+        }
+        let unobserved = self.models.is_empty() && self.tracer.is_off();
+        let reached = match self.engine {
+            Engine::Rtl | Engine::Jit if unobserved => self.run_netlist(cycles, until),
+            _ => self.run_one_by_one(cycles, until)?,
+        };
+        if self.console.trouble.is_some() {
+            return Err(self.take_trouble());
+        }
+        Ok(match (self.console.finished, reached) {
+            (true, _) => Stop::Finished,
+            (false, true) => Stop::Reached,
+            (false, false) => Stop::Limit,
+        })
+    }
+
+    #[inline]
+    fn run_netlist(&mut self, cycles: u64, until: Until) -> bool {
+        let runner = match &self.runner {
+            Some((made_for, runner)) if *made_for == until => runner,
+            _ => {
+                &self
+                    .runner
+                    .insert((until, self.circuit.runner(self.engine, Variant::Running(until))))
+                    .1
+            }
+        };
+        let mut reached = false;
+        self.cycle += runner.engine.run(&mut self.store, cycles, &mut |index, args| {
+            let Some(event) = self.circuit.netlist().events.get(index) else {
+                reached = true;
+                return ControlFlow::Break(());
+            };
+            self.console.handle(&event.message, args)
+        });
+        reached
+    }
+
+    fn run_one_by_one(&mut self, cycles: u64, until: Until) -> Result<bool> {
+        for _ in 0..cycles {
+            self.settle_models()?;
+            self.sample_before();
+            let reached = match self.engine {
+                Engine::Interpreter => self.interpret(until),
+                Engine::Rtl | Engine::Jit => self.run_netlist(1, until),
+            };
+            self.tick_models();
+            self.sample_after()?;
+            if reached || self.console.finished || self.console.trouble.is_some() {
+                return Ok(reached);
+            }
+        }
+        Ok(false)
+    }
+
+    fn interpret(&mut self, until: Until) -> bool {
+        let (program, store) = (&*self.circuit.program, &mut self.store);
+        for (message, args) in interpreter::cycle(program, store).events {
+            let _ = self.console.handle(&message, &args);
+        }
+        for (position, rule) in program.top.rules().iter().enumerate() {
+            let count = instrument::firing_count(program, position);
+            let fired = store.get(rule.fired, 0).resize(64, false);
+            store.set(count, 0, &store.get(count, 0).add(&fired));
+        }
+        self.cycle += 1;
+        match until {
+            Until::Never => false,
+            Until::Abort => store.words[Layout::GUARD] == 0,
+            Until::Target { element, equal } => {
+                let (value, target) =
+                    (store.get(element, 0), store.get(instrument::target(program), 0));
+                (target.slice(0, value.width()) == value) == equal
+            }
+        }
+    }
+
+    #[cold]
+    fn already_finished(&self) -> Error {
+        Error::input(format!("the design ran `finish` in cycle {}", self.cycle - 1))
+            .help("stop when `is_finished()` is true, or call `reset()` to go on")
+    }
+
+    #[cold]
+    fn take_trouble(&mut self) -> Error {
+        let trouble = self.console.trouble.take().expect("the caller has looked");
+        let error = trouble.into_error(self.cycle - 1);
+        match self.tracer.diagram() {
+            Some(diagram) => error.note(format!("the last cycles:\n{}", diagram.trim_end())),
+            None => error,
+        }
+    }
+
+    /// Restores the registers that have a reset, and the models of external modules that take it.
+    pub fn reset(&mut self) {
+        for (index, element) in self.circuit.program.elements.iter().enumerate() {
+            if let ElementKind::Register { init, reset: true } = &element.kind {
+                self.store.set(ElementId(index as u32), 0, init);
+            }
+        }
+        self.models.reset(&self.circuit.program);
+        self.console.finished = false;
+    }
+
+    /// Replaces the whole contents of a memory, or with entry 0 the value of anything else.
+    pub fn load(&mut self, element: ElementId, contents: &Contents) {
+        let address_width = self.circuit.program.elements[element.index()].address_width();
+        match self.store.layout.slot(element) {
+            Slot::Memory(index) => {
+                self.store.memories[index] = Memory::new(address_width, contents)
+            }
+            Slot::Words(_) => self.store.set(element, 0, contents.get(0)),
+        }
+    }
+
+    /// How often the rule at this position has fired.
+    pub fn firings(&self, rule: usize) -> u64 {
+        self.store.get(instrument::firing_count(&self.circuit.program, rule), 0).words()[0]
+    }
+}

@@ -1,0 +1,18 @@
+//! Test benches: one API over the interpreter, the RTL evaluator and the JIT.
+
+mod console;
+mod diagram;
+mod engine;
+mod explain;
+mod external;
+mod instrument;
+pub(crate) mod machine;
+mod simulator;
+mod trace;
+mod vcd;
+
+pub use engine::Engine;
+pub(crate) use engine::EngineCache;
+pub use explain::Blocked;
+pub use machine::Stop;
+pub use simulator::Simulator;
