@@ -1,0 +1,157 @@
+//! `match`, against the same `match` in Rust.
+
+use crate::{all, pairs};
+use fesi_runtime::prelude::*;
+use test_support::designs::{apply, matches_model};
+
+#[derive(Clone, Copy, Debug, PartialEq, Hardware)]
+struct Point {
+    x: Int<2>,
+    up: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Hardware)]
+enum Command {
+    Stop,
+    Go(Int<2>),
+    Turn(bool, Int<2>, Int<2>),
+    Jump { to: Point, fast: bool },
+}
+
+fn commands() -> Vec<Command> {
+    let mut commands = vec![Command::Stop];
+    for (n, flag) in pairs(all::<2>(), [false, true]) {
+        let to = Point { x: n, up: n > Int::new(1) };
+        commands.extend([
+            Command::Go(n),
+            Command::Turn(flag, Int::new(1), n),
+            Command::Jump { to, fast: flag },
+        ]);
+    }
+    commands
+}
+
+#[test]
+fn enums_with_bindings_guards_and_alternatives() {
+    matches_model(
+        &commands(),
+        |command| {
+            fesi! {
+                ret match command {
+                    Command::Go(0) | Command::Stop => 0 as Int<4>,
+                    Command::Go(n) | Command::Turn(true, .., n) if n != 2 => n.zext() + 4,
+                    Command::Jump { to: Point { x, up: true }, fast: false } => x.zext() + 8,
+                    Command::Jump { to: whole @ Point { x: 0..=1, .. }, .. } => whole.x.zext() + 12,
+                    Command::Turn(_, first, _) => first.zext(),
+                    Command::Go(_) | Command::Jump { .. } => 15,
+                }
+            }
+        },
+        |command| {
+            Int::new(match command {
+                Command::Go(Int::ZERO) | Command::Stop => 0,
+                Command::Go(n) | Command::Turn(true, .., n) if n != 2 => n.get() + 4,
+                Command::Jump { to: Point { x, up: true }, fast: false } => x.get() + 8,
+                Command::Jump { to, .. } if to.x.get() <= 1 => to.x.get() + 12,
+                Command::Turn(_, first, _) => first.get(),
+                Command::Go(_) | Command::Jump { .. } => 15,
+            })
+        },
+    );
+}
+
+#[test]
+fn integers_and_ranges_can_be_complete_without_a_wildcard() {
+    matches_model(
+        &all::<4>().collect::<Vec<_>>(),
+        |x| {
+            fesi! {
+                let a: Int<2> = match x { 0 | 15 => 0, 1..4 => 1, 4..=9 => 2, 10..15 => 3 };
+                let b: Int<2> = match x.signed() { ..-1 => 0, -1 => 1, 0.. => 2 };
+                let c: Int<2> = match x { ..3 => 0, 3.. => 1 };
+                let d: Int<2> = match (x[0], x[1..3]) { (true, 0..4) => 0, (false, 0 | 1) => 1, (_, 2 | 3) => 2 };
+                ret [a, b, c, d]
+            }
+        },
+        |x| {
+            let x = x.get();
+            let a = match x {
+                0 | 15 => 0,
+                1..4 => 1,
+                4..=9 => 2,
+                _ => 3,
+            };
+            let b = match x {
+                8..15 => 0,
+                15 => 1,
+                _ => 2,
+            };
+            [a, b, u128::from(x >= 3), if x & 1 == 1 { 0 } else { 1 + (x >> 2 & 1) }].map(Int::new)
+        },
+    );
+}
+
+#[test]
+fn bit_patterns_decode() {
+    matches_model(
+        &all::<5>().collect::<Vec<_>>(),
+        |x| {
+            fesi! {
+                ret match x { "1_??01" => 0 as Int<2>, "0 ?1??" | "0 000?" => 1, "????0" => 2, "????1" => 3 }
+            }
+        },
+        |x| {
+            let x = x.get();
+            Int::new(if x & 0b10011 == 0b10001 {
+                0
+            } else if x & 0b10100 == 0b100 || x < 2 {
+                1
+            } else {
+                2 + x % 2
+            })
+        },
+    );
+}
+
+#[test]
+fn constants_splices_and_arrays() {
+    mod codes {
+        pub const SEVEN: fesi_runtime::Int<3> = fesi_runtime::Int::new(7);
+    }
+    const TWO: usize = 2;
+    let five = 5;
+    matches_model(
+        &all::<3>().collect::<Vec<_>>(),
+        |x| {
+            fesi! {
+                let kind: Int<2> = match x { codes::SEVEN => 1, #(five) => 2, 1..=TWO => 3, _ => 0 };
+                let [low, .., high] = x.reinterpret::<[bool; 3]>();
+                let (first, ..) = (low, x, high);
+                ret (kind, first && high, matches!(x, n @ (3 | 4) if n[0]))
+            }
+        },
+        |x| (Int::new([0, 3, 3, 0, 0, 2, 0, 1][usize::from(x)]), x == 5 || x == 7, x == 3),
+    );
+}
+
+#[test]
+fn an_arm_that_aborts_does_not_fall_through() {
+    let results = apply(&[None, Some(false), Some(true)], |x| {
+        fesi! {
+            match x {
+                Some(go) => { assert go; ret 1 as Int<2> }
+                _ => ret 2,
+            }
+        }
+    });
+    assert_eq!(results, [Some(Int::new(2)), None, Some(Int::new(1))]);
+}
+
+#[test]
+fn struct_patterns_bind_in_let_and_do() {
+    matches_model(
+        &[Point { x: Int::new(2), up: true }],
+        |point| fesi! { do Point { x, up: flag } <- ret point; ret (flag, x) },
+        |point| (point.up, point.x),
+    );
+}
