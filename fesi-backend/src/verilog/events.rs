@@ -1,0 +1,177 @@
+//! Prints the simulation effects, in one block so that they keep their order.
+
+use super::module::Body;
+use super::text;
+use crate::{Bits, Event, EventKind, Format, Net, Piece, Radix};
+
+const STDOUT: &str = "32'h8000_0001";
+const STDERR: &str = "32'h8000_0002";
+/// The length at which a message goes on in another call.
+const CALL_LENGTH: usize = 64;
+
+impl Body<'_> {
+    pub fn events(&mut self) {
+        let events = &self.lowered.events;
+        if events.is_empty() {
+            return;
+        }
+        self.out.gap();
+        self.out.line(0, "`ifndef SYNTHESIS");
+        let running = self.names.reset().map(|_| format!(" if ({})", self.running()));
+        let failed = self.flag(EventKind::Fail, "failed");
+        let finished = self.flag(EventKind::Finish, "finished");
+        self.out.line(1, &format!("always @(posedge clk){} begin", running.unwrap_or_default()));
+        for event in events {
+            let flag = match event.message.kind {
+                EventKind::Print => &None,
+                EventKind::Fail => &failed,
+                EventKind::Finish => &finished,
+            };
+            let mut statements = self.message(event);
+            statements.extend(flag.iter().map(|flag| format!("{flag} <= 1'b1;")));
+            let (when, remark) = (self.when(event.enable), text::place(event.message.source));
+            if let [only] = &statements[..] {
+                self.out.line(2, &format!("{when}{only}{remark}"));
+                continue;
+            }
+            self.out.line(2, &format!("{when}begin{remark}"));
+            statements.iter().for_each(|statement| self.out.line(3, statement));
+            self.out.line(2, "end");
+        }
+        self.out.line(1, "end");
+
+        if let Some(failed) = &failed {
+            // Verilator knows `$fatal` only in SystemVerilog, and its `$stop` fails the run.
+            self.out.line(0, "`ifdef VERILATOR");
+            self.out.line(1, &format!("always @(posedge {failed}) $stop;"));
+            self.out.line(0, "`else");
+            self.out.line(1, &format!("always @(posedge {failed}) $fatal(1);"));
+            self.out.line(0, "`endif");
+        }
+        if let Some(finished) = finished {
+            let unless = failed.map(|failed| format!("if (!{failed}) ")).unwrap_or_default();
+            self.out.line(1, &format!("always @(posedge {finished}) {unless}$finish(0);"));
+        }
+        self.out.line(0, "`endif");
+    }
+
+    /// Declares the register through which events of a kind end the run. It rises with the
+    /// cycle's writes, so the run ends after them and after the cycle's other events.
+    fn flag(&mut self, kind: EventKind, wish: &str) -> Option<String> {
+        self.lowered.events.iter().find(|event| event.message.kind == kind)?;
+        let name = self.scope.fresh(wish);
+        self.out.line(1, &format!("reg {name};"));
+        self.out.line(1, &format!("initial {name} = 1'b0;"));
+        Some(name)
+    }
+
+    fn message(&self, event: &Event) -> Vec<String> {
+        let message = &event.message;
+        let mut calls = Calls::default();
+        if message.kind == EventKind::Fail {
+            calls.file = Some(STDERR);
+            calls.text(&format!("error: check failed at {}", message.source.in_crate()));
+            calls.text(if message.pieces.is_empty() { "" } else { ": " });
+        }
+        let mut args = event.args.iter();
+        for piece in &message.pieces {
+            match piece {
+                Piece::Text(words) => calls.text(words),
+                Piece::Value(format) => {
+                    self.value(&mut calls, *format, *args.next().expect("one argument a value"));
+                }
+            }
+        }
+        if message.kind == EventKind::Fail {
+            calls.text("\n");
+        }
+        calls.flush();
+        calls.statements
+    }
+
+    fn value(&self, calls: &mut Calls, format: Format, net: Net) {
+        let (value, width) = (self.logic.get(net).bare(), self.lowered.graph[net].width);
+        let (radix, digits) = match format {
+            Format::Signed => return calls.value("%0d", format!("$signed({value})")),
+            Format::Byte => return calls.byte(value),
+            Format::Unsigned { radix, digits } => (radix, digits),
+        };
+        let (padded, unpadded) = match radix {
+            Radix::Binary => (Some("%b"), "%0b"),
+            Radix::Decimal => (None, "%0d"),
+            Radix::Hex => (Some("%h"), "%0h"),
+        };
+        if digits <= 1 {
+            return calls.value(unpadded, value);
+        }
+        let most = Bits::ones(width).digits(radix as u32).len();
+        calls.text(&"0".repeat(digits.saturating_sub(most)));
+        if let Some(padded) = padded.filter(|_| digits >= most) {
+            return calls.value(padded, value);
+        }
+        // Verilog-2005 has no field widths, and tools differ on the ones that they add.
+        let (base, mut power) = (Bits::from_u64(width, radix as u64), Bits::from_u64(width, 1));
+        for _ in 1..digits.min(most) {
+            power = power.mul(&base);
+            calls.flush();
+            let zero = calls.call("0", &[]);
+            calls.statements.push(format!("if ({value} < {}) {zero}", text::literal(&power)));
+        }
+        calls.value(unpadded, value);
+    }
+}
+
+/// The calls that print one message.
+#[derive(Default)]
+struct Calls {
+    statements: Vec<String>,
+    /// Where they write, if they name a file.
+    file: Option<&'static str>,
+    format: String,
+    args: Vec<String>,
+}
+
+impl Calls {
+    fn text(&mut self, words: &str) {
+        for byte in words.bytes() {
+            match byte {
+                0 => self.byte("8'd0".into()),
+                b'%' => self.format += "%%",
+                _ => text::escape(byte, &mut self.format),
+            }
+            self.break_if_long();
+        }
+    }
+
+    /// Verilator's `$write` stops at a zero byte, and its `$fwrite` does not.
+    fn byte(&mut self, value: String) {
+        self.file.get_or_insert(STDOUT);
+        self.value("%c", value);
+    }
+
+    fn value(&mut self, format: &str, value: String) {
+        self.format += format;
+        self.args.push(value);
+        self.break_if_long();
+    }
+
+    fn break_if_long(&mut self) {
+        if self.format.len() + self.args.iter().map(|a| a.len() + 2).sum::<usize>() >= CALL_LENGTH {
+            self.flush();
+        }
+    }
+
+    fn call(&self, format: &str, args: &[String]) -> String {
+        let start = self.file.map_or("$write(".into(), |file| format!("$fwrite({file}, "));
+        let args: String = args.iter().map(|arg| format!(", {arg}")).collect();
+        format!("{start}\"{format}\"{args});")
+    }
+
+    fn flush(&mut self) {
+        if !self.format.is_empty() {
+            self.statements.push(self.call(&self.format, &self.args));
+            self.format.clear();
+            self.args.clear();
+        }
+    }
+}

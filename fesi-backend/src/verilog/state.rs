@@ -1,0 +1,108 @@
+//! Prints each register and memory: its power-up value, then one clocked block.
+
+use super::lower::Update;
+use super::module::Body;
+use super::text;
+use crate::{Bits, Element, ElementId, ElementKind, Net, Reset};
+
+impl Body<'_> {
+    pub fn state(&mut self, id: ElementId, element: &Element) {
+        let (name, update) = (self.names.of(id), self.lowered.updates[id.index()].as_ref());
+        let init = match &element.kind {
+            ElementKind::Input | ElementKind::Output { .. } => return,
+            ElementKind::Register { init, .. } => Some(init),
+            ElementKind::Memory { address_width: 0, init } => Some(init.get(0)),
+            ElementKind::Memory { address_width, init } => {
+                self.out.gap();
+                self.fill(name, *address_width, init);
+                None
+            }
+        };
+        if let Some(init) = init {
+            self.out.gap();
+            self.out.statement(1, &format!("initial {name} ="), &text::literal(init), "");
+        }
+        match (&element.kind, update) {
+            (ElementKind::Register { init, reset: true }, _) => self.with_reset(name, init, update),
+            (_, Some(update)) => self.without_reset(name, element.width, update),
+            (_, None) => {}
+        }
+    }
+
+    /// The condition that reset is active, or that it is not.
+    pub fn reset_is(&self, active: bool) -> &'static str {
+        match (self.netlist.reset, active) {
+            (Reset::SyncHigh | Reset::AsyncHigh, true) => "rst",
+            (Reset::SyncHigh | Reset::AsyncHigh, false) => "!rst",
+            (Reset::SyncLow | Reset::AsyncLow, true) => "!rst_n",
+            (Reset::SyncLow | Reset::AsyncLow, false) => "rst_n",
+        }
+    }
+
+    /// The condition under which a clocked block that reset does not wake may act. Lint objects
+    /// to one signal being both an asynchronous reset and data, so that case gets a wire.
+    pub fn running(&mut self) -> String {
+        let condition = self.reset_is(false);
+        if matches!(self.netlist.reset, Reset::SyncHigh | Reset::SyncLow) {
+            return condition.into();
+        }
+        let declare = || {
+            let name = self.scope.fresh("running");
+            self.out.line(1, &format!("wire {name} = {condition};"));
+            name
+        };
+        self.running.get_or_insert_with(declare).clone()
+    }
+
+    pub fn is_always(&self, enable: Net) -> bool {
+        self.lowered.graph.as_constant(enable).is_some_and(Bits::is_ones)
+    }
+
+    /// `if (enable) `, or nothing if that always holds.
+    pub fn when(&self, enable: Net) -> String {
+        match self.is_always(enable) {
+            true => String::new(),
+            false => format!("if ({}) ", self.logic.get(enable).bare()),
+        }
+    }
+
+    fn with_reset(&mut self, name: &str, init: &Bits, update: Option<&Update>) {
+        let edges = match self.netlist.reset {
+            Reset::SyncHigh | Reset::SyncLow => "posedge clk",
+            Reset::AsyncHigh => "posedge clk or posedge rst",
+            Reset::AsyncLow => "posedge clk or negedge rst_n",
+        };
+        self.out.line(1, &format!("always @({edges})"));
+        let head = format!("if ({}) {name} <=", self.reset_is(true));
+        self.out.statement(2, &head, &text::literal(init), "");
+        if let Some(update) = update {
+            let head = format!("else {}{name} <=", self.when(update.enable));
+            self.out.statement(2, &head, &self.logic.get(update.parts[0].1).bare(), "");
+        }
+    }
+
+    fn without_reset(&mut self, name: &str, width: usize, update: &Update) {
+        let mut condition = self.running();
+        if !self.is_always(update.enable) {
+            condition += &format!(" && {}", self.logic.get(update.enable).operand());
+        }
+        let target = match update.address {
+            Some(address) => format!("{name}[{}]", self.logic.get(address).text),
+            None => name.to_owned(),
+        };
+        self.out.line(1, "always @(posedge clk)");
+        if let [(None, data)] = update.parts[..] {
+            let head = format!("if ({condition}) {target} <=");
+            return self.out.statement(2, &head, &self.logic.get(data).bare(), "");
+        }
+        self.out.line(2, &format!("if ({condition}) begin"));
+        let size = width / update.parts.len();
+        for (at, &(lane, data)) in update.parts.iter().enumerate() {
+            let when = lane.map(|lane| self.when(lane)).unwrap_or_default();
+            let bits = if size == width { String::new() } else { text::select(at * size, size) };
+            let head = format!("{when}{target}{bits} <=");
+            self.out.statement(3, &head, &self.logic.get(data).bare(), "");
+        }
+        self.out.line(2, "end");
+    }
+}

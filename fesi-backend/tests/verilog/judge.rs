@@ -1,0 +1,105 @@
+//! Holds emitted Verilog up against the evaluator and the tools.
+
+use fastrand::Rng;
+use fesi_backend::verilog::{self, Module, Options};
+use fesi_backend::{ElementId, ElementKind, Engine, Evaluator, EventKind, Netlist, Reset, Store};
+use std::ops::ControlFlow;
+use std::process::Command;
+use std::sync::Arc;
+use test_support::icarus::{self, Ending, Run, Stimulus};
+use test_support::tools;
+
+pub fn emit(netlist: &Netlist) -> Module {
+    netlist.check().unwrap();
+    verilog::emit(netlist, &Options::default()).unwrap()
+}
+
+/// Random inputs, with a reset now and then if the module has one.
+pub fn stimuli(netlist: &Netlist, seed: u64, cycles: usize) -> Vec<Stimulus> {
+    let (mut rng, has_reset) = (Rng::with_seed(seed), emit(netlist).names.reset().is_some());
+    let mut next =
+        || Stimulus { reset: has_reset && rng.u8(..8) == 0, ..Stimulus::random(&mut rng, netlist) };
+    (0..cycles).map(|_| next()).collect()
+}
+
+fn restore_registers(netlist: &Netlist, store: &mut Store) {
+    for (id, element) in (0..).map(ElementId).zip(netlist.elements.iter()) {
+        if let ElementKind::Register { init, reset: true } = &element.kind {
+            store.set(id, 0, init);
+        }
+    }
+}
+
+/// Asserts that `run` did in every cycle what the evaluator does.
+pub fn assert_agrees(netlist: &Netlist, stimuli: &[Stimulus], run: &Run, context: &str) {
+    let evaluator = Evaluator(Arc::new(netlist.clone()));
+    let mut in_reset = netlist.clone();
+    in_reset.events.clear();
+    in_reset.writes.retain(|write| !netlist.elements[write.element.index()].is_state());
+    let in_reset = Evaluator(Arc::new(in_reset));
+
+    let mut store = Store::new(&netlist.elements, netlist.value_width());
+    let (mut printed, mut ended) = (Vec::new(), false);
+    for (cycle, stimulus) in stimuli.iter().enumerate() {
+        stimulus.inputs.iter().for_each(|(id, value)| store.set(*id, 0, value));
+        if stimulus.reset && matches!(netlist.reset, Reset::AsyncHigh | Reset::AsyncLow) {
+            restore_registers(netlist, &mut store);
+        }
+        let engine = if stimulus.reset { &in_reset } else { &evaluator };
+        engine.run(&mut store, 1, &mut |index, args| {
+            let message = &netlist.events[index].message;
+            match message.kind {
+                EventKind::Print => printed.extend(message.render(args)),
+                EventKind::Fail | EventKind::Finish => ended = true,
+            }
+            ControlFlow::Continue(())
+        });
+        if stimulus.reset {
+            restore_registers(netlist, &mut store);
+        }
+        run.assert_cycle(cycle, netlist, &store, context);
+        if ended {
+            assert_eq!(run.cycles.len(), cycle + 1, "{context}");
+            break;
+        }
+    }
+    assert_eq!(run.ending != Ending::Completed, ended, "{context}");
+    assert_eq!(
+        run.printed.escape_ascii().to_string(),
+        printed.escape_ascii().to_string(),
+        "{context}"
+    );
+}
+
+/// Runs the netlist in Icarus on random inputs, against the evaluator.
+pub fn simulate(netlist: &Netlist, seed: u64, cycles: usize) -> Run {
+    let stimuli = stimuli(netlist, seed, cycles);
+    let run = icarus::run(netlist, &stimuli);
+    assert_agrees(netlist, &stimuli, &run, &format!("seed {seed}\n{}", emit(netlist).text));
+    run
+}
+
+/// Asserts that Verilator, Icarus as Verilog-2005 and Yosys all take the module in silence.
+pub fn lint(module: &Module, verilator_flags: &[&str]) {
+    let folder = tempfile::tempdir().unwrap();
+    let file = icarus::write_module(module, folder.path());
+    let verilator = [&["--lint-only", "-Wall"], verilator_flags].concat();
+    let tools: [(&str, &[&str]); 3] = [
+        ("verilator", &verilator),
+        ("iverilog", &["-g2005", "-Wall", "-tnull"]),
+        ("yosys", &["-q", "-w", "Replacing memory", "-p", "proc; check -assert"]),
+    ];
+    for (tool, flags) in tools {
+        let output = tools::output(Command::new(tool).args(flags).arg(&file));
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() && errors.is_empty(), "{tool}: {errors}\n{}", module.text);
+    }
+}
+
+/// Both [`simulate`] and [`lint`].
+pub fn check(netlist: &Netlist) -> String {
+    simulate(netlist, 1, 60);
+    let module = emit(netlist);
+    lint(&module, &[]);
+    module.text
+}

@@ -1,0 +1,4 @@
+//! The emitter, judged by Icarus, Verilator and Yosys.
+
+mod judge;
+mod random;
