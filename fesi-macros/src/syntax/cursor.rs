@@ -135,7 +135,9 @@ impl Cursor {
         }
         text.chars().enumerate().all(|(index, expected)| match self.peek(index) {
             Some(TokenTree::Punct(mark)) => {
-                let joined = index + 1 == text.len() || mark.spacing() == Spacing::Joint;
+                // `macro_rules!` keeps only Rust's own operators joined, so it parts `::` from `=`.
+                let may_part = index + 1 == text.len() || (text, index) == ("::=", 1);
+                let joined = may_part || mark.spacing() == Spacing::Joint;
                 mark.as_char() == expected && joined
             }
             _ => false,
