@@ -51,6 +51,7 @@ pub mod build;
 pub mod cli;
 pub mod construct;
 pub mod image;
+pub mod parts;
 #[cfg(feature = "prove")]
 pub mod prove;
 
