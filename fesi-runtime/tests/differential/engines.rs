@@ -6,9 +6,10 @@ use crate::oracle::{self, Observation, Tally};
 use crate::shape::{UNIT, from_words, to_words};
 use crate::tree::{Case, Role, Stimulus};
 use fesi_backend::{Bits, ElementId, ElementKind, EventKind, Message, Netlist, Store};
-use fesi_runtime::__private::stages;
+use fesi_runtime::__private::{netlist, stages};
 use fesi_runtime::{Engine, ErrorKind};
 use std::sync::Arc;
+use test_support::icarus::{self, Ending};
 
 /// Checks a case, and says how it fails.
 pub type Judge = fn(&Case) -> Result<(), String>;
@@ -155,9 +156,7 @@ fn simulate(case: &Case, engine: Engine, cycles: usize) -> fesi_runtime::Result<
 #[cfg(feature = "jit")]
 pub fn jit(case: &Case) -> Result<(), String> {
     use fesi_backend::Engine;
-    let netlist = fesi_runtime::__private::netlist(
-        &elaborate::circuit(case).map_err(|error| error.to_string())?,
-    );
+    let netlist = final_rtl(case)?;
     let jit = fesi_backend::jit::Jit::compile(&netlist)?;
     let seen = on_store(case, &netlist, |store| {
         let mut events = Vec::new();
@@ -168,4 +167,34 @@ pub fn jit(case: &Case) -> Result<(), String> {
         events
     });
     compare("the JIT", &expected(case), &seen).map_err(|how| format!("{how}\n{netlist}"))
+}
+
+/// The emitted Verilog, in Icarus. There a reset takes a cycle of its own, and what is printed
+/// and why a run ends are known only for the run as a whole.
+pub fn icarus(case: &Case) -> Result<(), String> {
+    let (netlist, mut expected) = (final_rtl(case)?, expected(case));
+    let mut stimuli = Vec::new();
+    for stimulus in &case.cycles {
+        let cycle = |reset| icarus::Stimulus { reset, inputs: inputs(&netlist, stimulus) };
+        stimuli.extend(stimulus.reset.then(|| cycle(true)).into_iter().chain([cycle(false)]));
+    }
+    let run = icarus::run(&netlist, &stimuli);
+    let stores = run.cycles.iter().zip(&stimuli).filter(|(_, stimulus)| !stimulus.reset);
+    let mut seen: Vec<_> = stores.map(|(store, _)| observe(&netlist, store, &[])).collect();
+
+    let printed =
+        expected.iter_mut().flat_map(|cycle| std::mem::take(&mut cycle.printed)).collect();
+    if let (Some(expected), Some(seen)) = (expected.last_mut(), seen.last_mut()) {
+        (expected.printed, seen.printed) = (printed, run.printed);
+        seen.finished = run.ending == Ending::Finished;
+        if let Ending::Failed(errors) = run.ending {
+            let first = expected.failure.clone().filter(|text| errors.contains(text));
+            (seen.failure, seen.finished) = (first.or(Some(errors)), expected.finished);
+        }
+    }
+    compare("Icarus", &expected, &seen).map_err(|how| format!("{how}\n{netlist}"))
+}
+
+fn final_rtl(case: &Case) -> Result<Arc<Netlist>, String> {
+    Ok(netlist(&elaborate::circuit(case).map_err(|error| error.to_string())?))
 }

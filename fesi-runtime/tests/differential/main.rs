@@ -51,6 +51,11 @@ fn the_jit_agrees_with_the_oracle() {
 }
 
 #[test]
+fn icarus_agrees_with_the_oracle() {
+    assert_all_pass(40, engines::icarus);
+}
+
+#[test]
 fn the_designs_reach_every_operator_and_every_rule() {
     let mut tally = oracle::Tally::new();
     (0..400).for_each(|seed| drop(oracle::run(&generate::case(seed), &mut tally)));
