@@ -1,4 +1,11 @@
 //! One design a file.
 
+pub mod adder;
 pub mod counter;
+pub mod crc32;
+pub mod fir;
 pub mod half_adder;
+pub mod sha256;
+pub mod sorter;
+pub mod stack;
+pub mod uart;
