@@ -44,6 +44,9 @@ pub(super) fn rebuild(
             let new = replace(&mut builder, net, node);
             if origin.name.is_some() && builder.graph.as_constant(new).is_none() {
                 builder.graph.adopt(new, origin);
+                // Users may look through an extension, and leave only the mux that it was made of.
+                let narrow = builder.without_leading_zeros(new).filter(|_| node.op == Op::Mux);
+                narrow.into_iter().for_each(|narrow| builder.graph.adopt(narrow, origin));
             }
             builder.new[net.index()] = new;
         }

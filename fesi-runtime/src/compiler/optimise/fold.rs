@@ -56,7 +56,9 @@ impl Builder {
             Op::Const(_) | Op::Read(_) => None,
             Op::Not => self.operand_of(&Op::Not, args[0]),
             Op::And => self.and_or(false, args[0], args[1]),
-            Op::Or => self.and_or(true, args[0], args[1]),
+            Op::Or => self
+                .and_or(true, args[0], args[1])
+                .or_else(|| self.or_of_disjoint(args[0], args[1])),
             Op::Xor => self.xor(args[0], args[1]),
             Op::Parity => (self.width(args[0]) == 1).then_some(args[0]),
             Op::Neg if width == 1 => Some(args[0]),
@@ -211,7 +213,11 @@ impl Builder {
         if arms != [yes, no] {
             return Some(self.make(Op::Mux, &[condition, arms[0], arms[1]], width));
         }
-        if width == 1 { self.mux_to_gate(condition, yes, no) } else { None }
+        if width == 1 {
+            self.mux_to_gate(condition, yes, no)
+        } else {
+            self.mux_of_extended(condition, yes, no)
+        }
     }
 
     /// What `arm` is where `condition` is known to be `holds`.

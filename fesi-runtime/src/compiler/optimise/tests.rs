@@ -268,6 +268,11 @@ fn wiring_folds() {
          (cat (@pair (cat x y)) z)
          (cat (1..4 (sext:20 x)) (10..14 (sext:20 x))) => (cat (1..4 x) (sext:4 (7..8 x)))
          (sext:20 (sext:12 x)) => (sext:20 x)
+         (| (<< (cat s 0:6) 3:4) (cat p 0:7)) => (cat p 0:2 s 0:3)
+         (| (cat s 0:6) (cat p 0:7))
+         (? p (cat s 0:6) 5:8) => (cat (? p (cat s 0:1) 5:3) 0:5)
+         (0..2 (@code (? p (cat s 0:6) 1:8))) => (@code (? p s 1:2))
+         (? p 1:8 2:8)
          (<< x 3:4) => (cat 0:3 (0..5 x))
          (>> x 3:4) => (cat (3..8 x) 0:3)
          (>> x 4294967296:36) => 0:8

@@ -127,6 +127,49 @@ impl Builder {
         }
     }
 
+    /// How many of the top bits of `net` are plainly zero.
+    fn leading_zeros(&self, net: Net) -> usize {
+        let node = &self.graph[net];
+        let top = if node.op == Op::Concat { node.args[node.args.len() - 1] } else { net };
+        self.graph.as_constant(top).map_or(0, |top| top.width() - top.significant_bits())
+    }
+
+    /// Chooses between values that were extended with zeros before extending them.
+    pub fn mux_of_extended(&mut self, condition: Net, yes: Net, no: Net) -> Option<Net> {
+        let (width, zeros) = (self.width(yes), self.leading_zeros(yes).min(self.leading_zeros(no)));
+        if zeros == 0 || zeros == width || [yes, no].iter().all(|&arm| self.is(arm, |_| true)) {
+            return None;
+        }
+        let [yes, no] = [yes, no].map(|arm| self.slice(arm, 0, width - zeros));
+        let parts = [self.make(Op::Mux, &[condition, yes, no], width - zeros), self.zero(zeros)];
+        Some(self.make(Op::Concat, &parts, width))
+    }
+
+    /// `high << n | low` and its like: an or of concatenations, one of which is zero wherever the
+    /// other is not.
+    pub fn or_of_disjoint(&mut self, a: Net, b: Net) -> Option<Net> {
+        let mut pieces = Vec::new();
+        for node in [a, b].map(|whole| &self.graph[whole]) {
+            if node.op != Op::Concat || node.args.len() > MAX_PARTS {
+                return None;
+            }
+            let mut low = 0;
+            for &part in &node.args {
+                pieces.extend((!self.is(part, Bits::is_zero)).then_some((low, part)));
+                low += self.width(part);
+            }
+        }
+        pieces.sort_unstable();
+        let (mut parts, mut end, width) = (Args::new(), 0, self.width(a));
+        for (low, part) in pieces {
+            let gap = usize::checked_sub(low, end)?;
+            parts.extend((gap > 0).then(|| self.zero(gap)).into_iter().chain([part]));
+            end = low + self.width(part);
+        }
+        parts.extend((end < width).then(|| self.zero(width - end)));
+        Some(self.make(Op::Concat, &parts, width))
+    }
+
     pub fn shift(&mut self, op: &Op, value: Net, amount: Net) -> Option<Net> {
         let width = self.width(value);
         if self.is(value, Bits::is_zero) {
