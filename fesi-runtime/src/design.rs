@@ -49,7 +49,7 @@ const MAX_EVENTS: u64 = 1 << 20;
 /// # Ok::<(), fesi_runtime::Error>(())
 /// ```
 pub struct Design<S, T = ()> {
-    circuit: Circuit,
+    pub(crate) circuit: Circuit,
     state: S,
     result: PhantomData<fn() -> T>,
 }

@@ -42,6 +42,7 @@ mod interpreter;
 mod ir;
 mod lang;
 mod sim;
+mod suggest;
 mod ty;
 
 #[doc(hidden)]

@@ -33,6 +33,10 @@ pub(super) enum Trouble {
 }
 
 impl Console {
+    pub fn print_to(&mut self, writer: impl Write + Send + 'static) {
+        self.sink = Sink::Writer(Arc::new(Mutex::new(writer)));
+    }
+
     pub(super) fn handle(&mut self, message: &Arc<Message>, args: &[Bits]) -> ControlFlow<()> {
         let text = message.render(args);
         let trouble = match message.kind {

@@ -14,7 +14,6 @@ use std::io::Write;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::{Arc, Mutex};
 
 /// A running design whose top action returns `T`.
 ///
@@ -287,7 +286,7 @@ impl<T: Hardware> Simulator<T> {
 
     /// Sends what the design prints to `writer`.
     pub fn print_to(&mut self, writer: impl Write + Send + 'static) {
-        self.machine.console.sink = Sink::Writer(Arc::new(Mutex::new(writer)));
+        self.machine.console.print_to(writer);
     }
 
     /// Streams every cycle from now on to a VCD file: ports, registers, rule firings and named
