@@ -4,6 +4,7 @@
 pub mod designs;
 pub mod icarus;
 pub mod netlists;
+pub mod solvers;
 pub mod tools;
 pub mod values;
 

@@ -16,3 +16,5 @@ pub(crate) use engine::EngineCache;
 pub use explain::Blocked;
 pub use machine::Stop;
 pub use simulator::Simulator;
+#[cfg(feature = "prove")]
+pub(crate) use simulator::Visible;

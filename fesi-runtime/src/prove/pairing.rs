@@ -1,0 +1,105 @@
+//! Which ports and state of two designs correspond.
+
+use super::compare::Pair;
+use crate::ir::Program;
+use crate::{Circuit, Error, Result};
+use fesi_backend::{Element, ElementId, ElementKind, Instance};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+
+/// A second design, and how it lines up with the first.
+pub(super) struct Pairing {
+    pub other: Circuit,
+    /// Driven alike: the ports, and the outputs of external modules that both designs have.
+    pub inputs: Vec<Pair>,
+    /// To be compared: the ports, and the inputs of those modules.
+    pub outputs: Vec<Pair>,
+    /// Registers and memories of one name, shape and initial value, which may well stay equal.
+    pub state: Vec<Pair>,
+}
+
+impl Pairing {
+    pub fn new(own: &Program, other: &Circuit) -> Result<Self> {
+        let (a, b) = (own, &*other.program);
+        let unlike = |cause: String| {
+            Error::input(format!("`{}` and `{}` do not have the same ports", a.name, b.name))
+                .note(cause)
+        };
+        if a.result.width() != b.result.width() {
+            return Err(unlike(format!(
+                "their values have {} and {} bits",
+                a.result.width(),
+                b.result.width()
+            )));
+        }
+        let mut pairs = Vec::new();
+        let (ports_a, ports_b) = (named(a, is_port), named(b, is_port));
+        for name in ports_a.keys().chain(ports_b.keys().filter(|name| !ports_a.contains_key(*name)))
+        {
+            let (Some(&x), Some(&y)) = (ports_a.get(name), ports_b.get(name)) else {
+                let owner = if ports_a.contains_key(name) { &a.name } else { &b.name };
+                return Err(unlike(format!("only `{owner}` has `{name}`")));
+            };
+            if shape(a, x) != shape(b, y) {
+                return Err(unlike(format!("`{name}` differs in width or direction")));
+            }
+            pairs.push((x, y));
+        }
+        // Two external modules do the same only if they are the same and are fed the same.
+        for x in a.instances.iter() {
+            if let Some(y) =
+                b.instances.iter().find(|y| a.reset == b.reset && same_module([a, b], x, y))
+            {
+                pairs.extend(x.pins.iter().zip(&y.pins).map(|(x, y)| (x.1, y.1)));
+            }
+        }
+        let (inputs, outputs) = pairs.into_iter().partition(|&(x, _)| shape(a, x).1);
+
+        let state_b = named(b, Element::is_state);
+        let partner = |(name, x): (String, ElementId)| Some((x, *state_b.get(&name)?));
+        let alike = |&(x, y): &Pair| same_start(&a.elements[x.index()], &b.elements[y.index()]);
+        let state =
+            named(a, Element::is_state).into_iter().filter_map(partner).filter(alike).collect();
+        Ok(Self { other: other.clone(), inputs, outputs, state })
+    }
+}
+
+pub(super) fn is_port(element: &Element) -> bool {
+    matches!(element.kind, ElementKind::Input | ElementKind::Output { internal: false, .. })
+}
+
+/// The elements that have bits, pass `test` and are not pins.
+pub(super) fn named(program: &Program, test: fn(&Element) -> bool) -> BTreeMap<String, ElementId> {
+    let pins: FxHashSet<ElementId> =
+        program.instances.iter().flat_map(|each| &each.pins).map(|pin| pin.1).collect();
+    let elements = program.elements.iter().zip((0..).map(ElementId));
+    let wanted =
+        elements.filter(|(element, id)| element.width > 0 && test(element) && !pins.contains(id));
+    wanted.map(|(element, id)| (element.name(), id)).collect()
+}
+
+/// A port's width, and whether it is an input.
+fn shape(program: &Program, id: ElementId) -> (usize, bool) {
+    let element = &program.elements[id.index()];
+    (element.width, matches!(element.kind, ElementKind::Input))
+}
+
+fn same_module([a, b]: [&Program; 2], x: &Instance, y: &Instance) -> bool {
+    let same_pin = |(x, y): (&(String, ElementId), &(String, ElementId))| {
+        x.0 == y.0 && shape(a, x.1) == shape(b, y.1)
+    };
+    (&x.path, &x.module, &x.parameters, &x.clock, &x.reset)
+        == (&y.path, &y.module, &y.parameters, &y.clock, &y.reset)
+        && x.pins.len() == y.pins.len()
+        && x.pins.iter().zip(&y.pins).all(same_pin)
+}
+
+fn same_start(a: &Element, b: &Element) -> bool {
+    match (&a.kind, &b.kind) {
+        (ElementKind::Register { init: x, .. }, ElementKind::Register { init: y, .. }) => x == y,
+        (ElementKind::Memory { init: x, .. }, ElementKind::Memory { init: y, .. }) => {
+            x == y && a.address_width() == b.address_width()
+        }
+        _ => false,
+    }
+}

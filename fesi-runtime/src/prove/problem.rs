@@ -1,0 +1,207 @@
+//! A claim cycle by cycle: as terms for the solver, and as a verdict on a run that it finds.
+
+use super::compare::{Pair, all_elements, differences, explain};
+use super::outcome::Budget;
+use super::pairing::Pairing;
+use super::property::{Property, check_fails};
+use super::semantics::cycle;
+use super::trace::{Replayed, Trace, shown};
+use crate::ir::Program;
+use crate::{Circuit, interpreter};
+use fesi_backend::sat::{Model, Step, Term, Terms, Value};
+use fesi_backend::{ElementKind, EventKind, Source};
+
+pub(super) enum Goal {
+    /// From any state.
+    Holds(Property),
+    /// From any state.
+    StepsAs(Program),
+    Equivalent(Pairing),
+    Invariant(Property),
+    ChecksPass,
+    /// A run "breaks" this goal by getting there.
+    Reaches(Property),
+}
+
+pub(super) struct Problem {
+    pub circuit: Circuit,
+    pub goal: Goal,
+    pub assumptions: Vec<Property>,
+    pub lemmas: Vec<Property>,
+    /// The longest induction, and the last cycle that is searched.
+    pub depth: usize,
+    pub bound: Option<usize>,
+    pub budget: Budget,
+    pub source: Source,
+}
+
+/// One cycle of a run.
+pub(super) struct Frame {
+    /// Of the design, and then of the second design if there is one.
+    machines: Vec<(Vec<Value>, Step)>,
+    /// The assumptions hold in this cycle and in those before it.
+    pub assumed: Term,
+    /// The goal or a lemma fails in this cycle.
+    pub broken: Term,
+}
+
+/// A run that grows by a cycle at a time.
+pub(super) struct Run<'a> {
+    problem: &'a Problem,
+    from_power_up: bool,
+    /// Whether it is also claimed that two designs keep their like state equal.
+    tied: bool,
+    frames: Vec<Frame>,
+}
+
+/// What went wrong in the last cycle of a trace.
+pub(super) struct Finding {
+    pub trace: Trace,
+    /// The lemma that fails, if the goal itself does not.
+    pub lemma: Option<Source>,
+    pub notes: Vec<String>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(problem: &'a Problem, from_power_up: bool, tied: bool) -> Self {
+        Self { problem, from_power_up, tied, frames: Vec::new() }
+    }
+
+    pub fn frame(&mut self, terms: &mut Terms, cycle: usize) -> &Frame {
+        while self.frames.len() <= cycle {
+            let frame = self.next(terms);
+            self.frames.push(frame);
+        }
+        &self.frames[cycle]
+    }
+
+    fn next(&self, terms: &mut Terms) -> Frame {
+        let Problem { circuit, goal, assumptions, lemmas, .. } = self.problem;
+        let program = &*circuit.program;
+        let before = self.start(terms, 0, program);
+        let (step, mut second) = (cycle(terms, program, &before).0, None);
+        let all = |terms: &mut Terms, properties: &[Property]| {
+            properties.iter().fold(Terms::TRUE, |all, property| {
+                let holds = property.term(terms, &before, &step);
+                terms.and(all, holds)
+            })
+        };
+        let mut faults = match goal {
+            Goal::Holds(property) | Goal::Invariant(property) => {
+                let holds = property.term(terms, &before, &step);
+                vec![terms.not(holds)]
+            }
+            Goal::Reaches(property) => vec![property.term(terms, &before, &step)],
+            Goal::ChecksPass => vec![check_fails(terms, &step)],
+            Goal::StepsAs(specification) => {
+                let wanted = cycle(terms, specification, &before).0;
+                differences(terms, program, [&step, &wanted], &without_firings(program))
+            }
+            Goal::Equivalent(Pairing { other, inputs, outputs, state }) => {
+                let state = if self.tied { &state[..] } else { &[] };
+                let mut start = self.start(terms, 1, &other.program);
+                let shared = inputs.iter().chain(state.iter().filter(|_| self.frames.is_empty()));
+                shared
+                    .for_each(|(own, theirs)| start[theirs.index()] = before[own.index()].clone());
+                let theirs = cycle(terms, &other.program, &start).0;
+                let faults =
+                    differences(terms, program, [&step, &theirs], &[outputs, state].concat());
+                second = Some((start, theirs));
+                faults
+            }
+        };
+        let (helped, assumed) = (all(terms, lemmas), all(terms, assumptions));
+        faults.push(terms.not(helped));
+        let assumed =
+            terms.and(self.frames.last().map_or(Terms::TRUE, |last| last.assumed), assumed);
+        let machines = [(before, step)].into_iter().chain(second).collect();
+        Frame { machines, assumed, broken: terms.any(faults) }
+    }
+
+    /// The elements of one of the designs at the start of the next cycle.
+    fn start(&self, terms: &mut Terms, machine: usize, program: &Program) -> Vec<Value> {
+        let suffix = format!("@{}", self.frames.len());
+        let value = |(index, element): (usize, &fesi_backend::Element)| {
+            let known = match self.frames.last() {
+                Some(last) if element.is_state() => {
+                    Some(last.machines[machine].1.after[index].clone())
+                }
+                None if self.from_power_up => Value::initial(terms, element),
+                _ => None,
+            };
+            known.unwrap_or_else(|| Value::any(terms, element, &suffix))
+        };
+        program.elements.iter().enumerate().map(value).collect()
+    }
+
+    /// Replays the run in `model`. It is `None` unless the interpreter agrees that the
+    /// assumptions hold and that the claim breaks in cycle `last`.
+    pub fn confirm(&self, terms: &Terms, model: &Model, last: usize) -> Option<Finding> {
+        let Problem { circuit, goal, assumptions, lemmas, .. } = self.problem;
+        let trace_of = |circuit, machine: usize| {
+            Trace::new(
+                circuit,
+                terms,
+                model,
+                self.frames[..=last].iter().map(|frame| &frame.machines[machine].0[..]),
+            )
+        };
+        let (trace, program) = (trace_of(circuit, 0), &*circuit.program);
+        if !trace
+            .replay()
+            .all(|cycle| assumptions.iter().all(|assumption| assumption.is_true(&cycle)))
+        {
+            return None;
+        }
+        let cycle = trace.last();
+        let notes = match goal {
+            Goal::Holds(property) | Goal::Invariant(property) => (!property.is_true(&cycle))
+                .then(|| result_note(program, &cycle).into_iter().collect()),
+            Goal::Reaches(property) => property.is_true(&cycle).then(Vec::new),
+            Goal::ChecksPass => failed_check(&cycle).map(|note| vec![note]),
+            Goal::StepsAs(specification) => {
+                let mut wanted = cycle.before.clone();
+                interpreter::cycle(specification, &mut wanted);
+                let sides = ["the design", "the specification"];
+                explain(program, [&cycle.after, &wanted], &without_firings(program), sides)
+                    .map(|note| vec![note])
+            }
+            Goal::Equivalent(Pairing { other, outputs, .. }) => {
+                let sides = [circuit, other].map(|side| format!("`{}`", side.name()));
+                let stores = [&cycle.after, &trace_of(other, 1).last().after];
+                explain(program, stores, outputs, [&sides[0], &sides[1]]).map(|note| vec![note])
+            }
+        };
+        let lemma = match notes {
+            Some(_) => None,
+            None => Some(lemmas.iter().find(|lemma| !lemma.is_true(&cycle))?.source),
+        };
+        Some(Finding { trace, lemma, notes: notes.unwrap_or_default() })
+    }
+}
+
+fn without_firings(program: &Program) -> Vec<Pair> {
+    let mut pairs = all_elements(program);
+    pairs.retain(|(id, _)| !program.top.rules().iter().any(|rule| rule.fired == *id));
+    pairs.retain(|(id, _)| !matches!(program.elements[id.index()].kind, ElementKind::Input));
+    pairs
+}
+
+fn result_note(program: &Program, cycle: &Replayed) -> Option<String> {
+    match cycle.after.result() {
+        None => Some("the design aborts".to_owned()),
+        Some(value) if value.width() == 0 => None,
+        Some(value) => Some(format!("the design returns {}", shown(&program.result, &value))),
+    }
+}
+
+fn failed_check(cycle: &Replayed) -> Option<String> {
+    let (message, args) =
+        cycle.events.iter().find(|(message, _)| message.kind == EventKind::Fail)?;
+    let text = String::from_utf8_lossy(&message.render(args)).into_owned();
+    Some(format!(
+        "the check at {} fails{}{text}",
+        message.source,
+        if text.is_empty() { "" } else { ": " }
+    ))
+}

@@ -1,0 +1,163 @@
+//! A condition on one cycle, written as an action.
+//!
+//! Its program has the design's elements, then a copy of each as the cycle leaves it, and then
+//! the design's guard and value. So it runs on either interpreter as any program does.
+
+use super::semantics;
+use super::trace::Replayed;
+use crate::construct::{Block, assert, read, read_at};
+use crate::interpreter;
+use crate::ir::Program;
+use crate::lang::arena::{Handle, fail};
+use crate::{Action, Circuit, Error, Expr, Hardware, Input, Int, Output, Reg, RegFile, Result};
+use fesi_backend::sat::{Step, Term, Terms, Value};
+use fesi_backend::{Element, ElementId, ElementKind, EventKind, Source, Store};
+use std::fmt;
+use std::marker::PhantomData;
+
+/// What the design does in the cycle that a property looks at. Its methods are actions, for use
+/// in that property. A plain read there gives the start of the cycle, as ever.
+///
+/// ```
+/// use fesi_runtime::prelude::*;
+///
+/// #[derive(Clone, Copy, State)]
+/// struct Counter { total: Reg<Int<8>> }
+///
+/// let design = Design::new("counter", |s: Counter| fesi! { do x <- !s.total; s.total ::= x + 1; ret x })?;
+/// design.holds(|s, c| fesi! { do x <- c.result(); do y <- c.next(s.total); ret y - x == 1 }).prove()?;
+/// # Ok::<(), fesi_runtime::Error>(())
+/// ```
+pub struct Cycle<T = ()> {
+    circuit: Circuit,
+    result: PhantomData<fn() -> T>,
+}
+
+impl<T: Hardware> Cycle<T> {
+    /// What the design returns. It aborts if the design does, which makes a property false.
+    #[track_caller]
+    pub fn result(&self) -> Action<T> {
+        let mut block = Block::new();
+        let commits = block.bind(self.commits());
+        block.bind(assert(commits));
+        block.end(read(Input::<T>::new(self.handle(2 * self.count() + 1))))
+    }
+
+    /// Whether the design commits, as a schedule always does.
+    #[track_caller]
+    pub fn commits(&self) -> Action<bool> {
+        read(Input::<bool>::new(self.handle(2 * self.count())))
+    }
+
+    /// A register at the start of the next cycle.
+    #[track_caller]
+    pub fn next<V: Hardware>(&self, register: Reg<V>) -> Action<V> {
+        read(Input::<V>::new(self.after(register.0)))
+    }
+
+    /// An entry of a memory at the start of the next cycle.
+    #[track_caller]
+    pub fn next_entry<const A: usize, V: Hardware>(
+        &self,
+        memory: impl Into<RegFile<A, V>>,
+        address: Expr<Int<A>>,
+    ) -> Action<V> {
+        read_at(RegFile::<A, V>::new(self.after(memory.into().0)), address)
+    }
+
+    /// What an output shows.
+    #[track_caller]
+    pub fn output<V: Hardware>(&self, output: Output<V>) -> Action<V> {
+        read(Input::<V>::new(self.after(output.0)))
+    }
+
+    /// Whether the rule of this name fires.
+    #[track_caller]
+    pub fn fired(&self, rule: &str) -> Action<bool> {
+        let found = self.circuit.program.top.rules().iter().find(|known| known.name == rule);
+        let Some(found) = found else {
+            fail(Error::input(format!("`{}` has no rule named `{rule}`", self.circuit.name())));
+            return self.commits();
+        };
+        read(Input::<bool>::new(self.handle(self.count() + found.fired.0)))
+    }
+
+    fn count(&self) -> u32 {
+        self.circuit.program.elements.len() as u32
+    }
+
+    #[track_caller]
+    fn handle(&self, element: u32) -> Handle {
+        Handle { design: self.circuit.id, element: ElementId(element), declared: Source::caller() }
+    }
+
+    fn after(&self, handle: Handle) -> Handle {
+        Handle { element: ElementId(self.count() + handle.element.0), ..handle }
+    }
+}
+
+impl<T> fmt::Debug for Cycle<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Cycle").field(&self.circuit.name()).finish()
+    }
+}
+
+/// It is true if its action returns `true` and fails no `check`. Its writes are dropped.
+pub(super) struct Property {
+    program: Program,
+    pub source: Source,
+}
+
+impl Property {
+    #[track_caller]
+    pub fn new<T: Hardware>(
+        circuit: &Circuit,
+        body: impl FnOnce(&Cycle<T>) -> Action<bool>,
+    ) -> Result<Self> {
+        let (cycle, source) =
+            (Cycle { circuit: circuit.clone(), result: PhantomData }, Source::caller());
+        let mut program = circuit.with_action(|| body(&cycle))?;
+        let copy = |element: &Element| match element.is_memory() {
+            true => element.clone(),
+            false => Element { kind: ElementKind::Input, ..element.clone() },
+        };
+        let input = |width| Element { path: Vec::new(), width, kind: ElementKind::Input, source };
+        let own = program.elements.iter();
+        program.elements =
+            own.clone().cloned().chain(own.map(copy)).chain([1, T::WIDTH].map(input)).collect();
+        Ok(Self { program, source })
+    }
+
+    /// Whether it is true in the cycle that `step` makes from `before`.
+    pub fn term(&self, terms: &mut Terms, before: &[Value], step: &Step) -> Term {
+        let seen = [before, &step.after, &[step.guard, step.value].map(Value::word)].concat();
+        let own = semantics::cycle(terms, &self.program, &seen).0;
+        let (answer, fails) = (terms.and(own.guard, own.value), check_fails(terms, &own));
+        terms.and_not(answer, fails)
+    }
+
+    /// Whether it is true in a cycle that the interpreter ran.
+    pub fn is_true(&self, Replayed { before, after, .. }: &Replayed) -> bool {
+        let (mut store, count) =
+            (Store::new(&self.program.elements, 1), self.program.elements.len() as u32 / 2 - 1);
+        store.memories = [&before.memories[..], &after.memories].concat();
+        for index in (0..count).filter(|&index| !self.program.elements[index as usize].is_memory())
+        {
+            store.set(ElementId(index), 0, &before.get(ElementId(index), 0));
+            store.set(ElementId(count + index), 0, &after.get(ElementId(index), 0));
+        }
+        if let Some(value) = after.result() {
+            store.set(ElementId(2 * count), 0, &true.into());
+            store.set(ElementId(2 * count + 1), 0, &value);
+        }
+        let events = interpreter::cycle(&self.program, &mut store).events;
+        store.result() == Some(true.into())
+            && events.iter().all(|(message, _)| message.kind != EventKind::Fail)
+    }
+}
+
+/// Whether a `check` fails in `step`.
+pub(super) fn check_fails(terms: &mut Terms, step: &Step) -> Term {
+    let failures = step.events.iter().filter(|event| event.message.kind == EventKind::Fail);
+    terms.any(failures.map(|event| event.enable))
+}

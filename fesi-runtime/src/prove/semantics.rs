@@ -1,0 +1,216 @@
+//! The paper's dynamic semantics on unknown values: what the source means, for the solver.
+//!
+//! It shares nothing with the compiler. Here each action gets its guard and value; `effects`
+//! finds what it writes.
+
+use super::effects::{Attempt, Effects};
+use crate::ir::{Kind, Program, TermId, Top};
+use fesi_backend::sat::{Port, Step, Term, Terms, Value};
+use fesi_backend::{Args, ElementId};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+/// What running a term comes to. An expression has only a value.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome {
+    /// It returns, rather than aborts.
+    pub guard: Term,
+    pub value: Term,
+    /// On the path that it takes, it conflicts with an earlier rule.
+    conflict: Term,
+    /// Whether there is a write or an event anywhere in it.
+    pub has_effects: bool,
+}
+
+/// The top action or one rule, as it ran.
+pub(super) struct Firing {
+    pub commits: Term,
+    /// Its writes in program order, supposing that it commits.
+    pub attempts: Vec<Attempt>,
+}
+
+pub(super) struct Interpreter<'a> {
+    pub terms: &'a mut Terms,
+    pub program: &'a Program,
+    before: &'a [Value],
+    /// What the rules that fired so far have written. The state that they leave is `before`
+    /// with these writes done.
+    written: BTreeMap<ElementId, Port>,
+    outcomes: Vec<Option<Outcome>>,
+    /// The effects of the actions that run in more than one place, which are walked only once.
+    pub shared: FxHashMap<TermId, Effects>,
+    /// The actions that may drop writes without a warning, in order.
+    pub allowed: Vec<TermId>,
+}
+
+/// Every element at the start of a cycle of which nothing is known.
+pub(super) fn any_state(terms: &mut Terms, program: &Program) -> Vec<Value> {
+    program.elements.iter().map(|element| Value::any(terms, element, "")).collect()
+}
+
+/// The paper's `Next`. A schedule is one such step for each rule, in order, on the state that
+/// the rules before it leave.
+pub(super) fn cycle(terms: &mut Terms, program: &Program, before: &[Value]) -> (Step, Vec<Firing>) {
+    let (written, shared) = Default::default();
+    let (outcomes, allowed) =
+        (vec![None; program.terms.len()], super::lint::may_drop_writes(program));
+    let mut own = Interpreter { terms, program, before, written, outcomes, shared, allowed };
+    let mut step =
+        Step { guard: Terms::TRUE, value: Terms::UNIT, after: before.to_vec(), events: Vec::new() };
+    let mut firings = Vec::new();
+    for (rule, action) in program.top.actions().into_iter().enumerate() {
+        let (outcome, Effects { attempts, events }, ports) = own.run(action);
+        let commits = own.terms.and_not(outcome.guard, outcome.conflict);
+        for (element, port) in ports {
+            let port = Port { enable: own.terms.and(commits, port.enable), ..port };
+            let earlier = own.written.get(&element);
+            own.written
+                .insert(element, earlier.map_or(port, |&earlier| port.or(own.terms, earlier)));
+        }
+        for mut event in events {
+            event.enable = own.terms.and(commits, event.enable);
+            step.events.push(event);
+        }
+        match &program.top {
+            Top::Action(_) => (step.guard, step.value) = (commits, outcome.value),
+            Top::Schedule(rules) => step.after[rules[rule].fired.index()] = Value::word(commits),
+        }
+        firings.push(Firing { commits, attempts });
+    }
+    for (element, port) in own.written {
+        step.after[element.index()].write(own.terms, port);
+    }
+    (step, firings)
+}
+
+impl Interpreter<'_> {
+    /// One step of the core, with the write that wins each element.
+    fn run(&mut self, action: TermId) -> (Outcome, Effects, BTreeMap<ElementId, Port>) {
+        let (reached, runs) = self.reach(action);
+        for &id in &reached {
+            let outcome = self.rule(id);
+            self.outcomes[id.index()] = Some(outcome);
+            if outcome.has_effects && runs.get(&id).is_some_and(|&count| count > 1) {
+                self.share(id);
+            }
+        }
+        let effects = self.effects(action);
+        let ports = self.first_wins(&effects.attempts);
+        let outcome = self.claim_ports(self.outcome(action), &ports);
+        reached.iter().for_each(|id| self.outcomes[id.index()] = None);
+        self.shared.clear();
+        (outcome, effects, ports)
+    }
+
+    /// The terms under `action`, parts first, and in how many places each action is run.
+    fn reach(&mut self, action: TermId) -> (Vec<TermId>, FxHashMap<TermId, usize>) {
+        let (mut reached, mut runs, mut work) = (Vec::new(), FxHashMap::default(), vec![action]);
+        while let Some(id) = work.pop() {
+            if self.outcomes[id.index()].replace(returns(Terms::UNIT)).is_some() {
+                continue;
+            }
+            let kind = &self.program[id].kind;
+            if !matches!(kind, Kind::Op(..)) {
+                kind.children().into_iter().for_each(|part| *runs.entry(part).or_default() += 1);
+            }
+            reached.push(id);
+            work.extend(kind.children());
+        }
+        reached.sort_unstable();
+        (reached, runs)
+    }
+
+    pub fn outcome(&self, id: TermId) -> Outcome {
+        self.outcomes[id.index()].expect("a term's parts come before it")
+    }
+
+    pub fn value(&self, id: TermId) -> Term {
+        self.outcome(id).value
+    }
+
+    fn rule(&mut self, id: TermId) -> Outcome {
+        let term = &self.program[id];
+        match term.kind {
+            Kind::Op(ref op, ref args) => {
+                let args: Args = args.iter().map(|&arg| self.value(arg)).collect();
+                returns(self.terms.op(op.clone(), &args, term.width))
+            }
+            Kind::Var { action, .. } => returns(self.value(action)),
+            Kind::Return(value) => returns(self.value(value)),
+            Kind::Bind { ref steps, last, .. } => {
+                let actions =
+                    steps.iter().map(|&step| self.program.bound_action(step)).chain([last]);
+                actions
+                    .fold(returns(Terms::UNIT), |first, next| self.then(first, self.outcome(next)))
+            }
+            Kind::Assert(condition) => {
+                Outcome { guard: self.value(condition), ..returns(Terms::UNIT) }
+            }
+            Kind::OrElse(left, right) => {
+                let left = self.outcome(left);
+                let returned = Outcome { guard: Terms::TRUE, conflict: Terms::FALSE, ..left };
+                let either = self.choose(left.guard, returned, self.outcome(right));
+                Outcome { conflict: self.terms.or(left.conflict, either.conflict), ..either }
+            }
+            Kind::If { condition, then, otherwise } => {
+                self.choose(self.value(condition), self.outcome(then), self.outcome(otherwise))
+            }
+            Kind::Read { element, address, forwarded } => {
+                let address = address.map_or(Terms::UNIT, |address| self.value(address));
+                let old = self.before[element.index()].read(self.terms, address);
+                match self.written.get(&element) {
+                    None => returns(old),
+                    Some(port) if forwarded => returns(port.over(self.terms, address, old)),
+                    // The rule goes on only if nothing was written, so the state still has `old`.
+                    Some(port) => Outcome { conflict: port.enable, ..returns(old) },
+                }
+            }
+            Kind::Write { .. } | Kind::Event(..) => {
+                Outcome { has_effects: true, ..returns(Terms::UNIT) }
+            }
+            Kind::DryRun(action) => {
+                let attempts = self.effects(action).attempts;
+                let ports = self.first_wins(&attempts);
+                Outcome { has_effects: false, ..self.claim_ports(self.outcome(action), &ports) }
+            }
+        }
+    }
+
+    fn then(&mut self, first: Outcome, next: Outcome) -> Outcome {
+        let later = self.terms.and(first.guard, next.conflict);
+        Outcome {
+            guard: self.terms.and(first.guard, next.guard),
+            value: next.value,
+            conflict: self.terms.or(first.conflict, later),
+            has_effects: first.has_effects || next.has_effects,
+        }
+    }
+
+    fn choose(&mut self, condition: Term, yes: Outcome, no: Outcome) -> Outcome {
+        Outcome {
+            guard: self.terms.mux(condition, yes.guard, no.guard),
+            value: self.terms.mux(condition, yes.value, no.value),
+            conflict: self.terms.mux(condition, yes.conflict, no.conflict),
+            has_effects: yes.has_effects || no.has_effects,
+        }
+    }
+
+    /// Adds the conflict of an action that returns and writes a memory that an earlier rule wrote.
+    fn claim_ports(&mut self, outcome: Outcome, ports: &BTreeMap<ElementId, Port>) -> Outcome {
+        let mut taken = Terms::FALSE;
+        for (element, port) in ports {
+            if let Some(earlier) = self.written.get(element)
+                && self.program.elements[element.index()].is_memory()
+            {
+                let both = self.terms.and(earlier.enable, port.enable);
+                taken = self.terms.or(taken, both);
+            }
+        }
+        let taken = self.terms.and(outcome.guard, taken);
+        Outcome { conflict: self.terms.or(outcome.conflict, taken), ..outcome }
+    }
+}
+
+fn returns(value: Term) -> Outcome {
+    Outcome { guard: Terms::TRUE, value, conflict: Terms::FALSE, has_effects: false }
+}

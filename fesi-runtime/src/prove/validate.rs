@@ -1,0 +1,127 @@
+//! The compiler theorem: the final RTL does what the source does, from every state.
+
+use super::compare::{
+    all_elements, differences, events_differ, explain, explain_events, unmatched_events,
+};
+use super::outcome::{Budget, Failure, Proof};
+use super::semantics::{any_state, cycle};
+use super::trace::{Replayed, Trace};
+use crate::ir::Program;
+use crate::{Circuit, Error, ErrorKind};
+use fesi_backend::sat::{Answer, Solver, Step, Term, Terms};
+use fesi_backend::{Engine, Evaluator, Netlist};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+const SIDES: [&str; 2] = ["the source", "the compiled circuit"];
+
+impl Circuit {
+    /// Proves that for all states and inputs the compiled circuit has the guard, value, outputs,
+    /// next state, prints and checks of the source. For a schedule, that is the result of running
+    /// the rules that fire one at a time.
+    ///
+    /// ```
+    /// use fesi_runtime::prelude::*;
+    ///
+    /// #[derive(Clone, Copy, State)]
+    /// struct Blink { led: Reg<bool> }
+    ///
+    /// let design = Design::new("blink", |s: Blink| fesi! { do on <- !s.led; s.led ::= !on })?;
+    /// println!("{}", design.validate()?);
+    /// # Ok::<(), fesi_runtime::Error>(())
+    /// ```
+    pub fn validate(&self) -> Result<Proof, Failure> {
+        self.validate_within(Budget::default())
+    }
+
+    /// As [`validate`](Self::validate), with another budget.
+    pub fn validate_within(&self, budget: Budget) -> Result<Proof, Failure> {
+        validate(self, self.netlist(), budget)
+    }
+}
+
+/// Proves that `netlist` is a correct translation of the circuit's source.
+pub(super) fn validate(
+    circuit: &Circuit,
+    netlist: &Arc<Netlist>,
+    budget: Budget,
+) -> Result<Proof, Failure> {
+    let program = &*circuit.program;
+    let question = format!("the compiled circuit of `{}` equals its source", program.name);
+    let fault = |notes: &[String]| {
+        let message = format!("the compiled circuit of `{}` differs from its source", program.name);
+        let error = notes.iter().fold(Error::new(ErrorKind::Failed, message), Error::note);
+        error.help("this is a fault in the Fe-Si compiler; please report it")
+    };
+    same_interface(program, netlist).map_err(|cause| fault(&[cause]))?;
+
+    let mut terms = Terms::new();
+    let before = any_state(&mut terms, program);
+    let (source, compiled) =
+        (cycle(&mut terms, program, &before).0, Step::of(&mut terms, netlist, &before));
+    let mut pairs = all_elements(program);
+    // Every write of a rule depends on its firing, and each firing on those before it.
+    pairs.rotate_right(program.top.rules().len());
+    let mut goals = differences(&mut terms, program, [&source, &compiled], &pairs);
+
+    let mut solver = Solver::new(budget.0, format!("validating `{}`", program.name));
+    let mut answer = first_possible(&mut solver, &terms, &goals);
+    if matches!(answer, Answer::Impossible) {
+        goals = unmatched_events(&mut terms, &source.events, &compiled.events);
+        if !goals.iter().all(|&goal| solver.refutes(&terms, goal)) {
+            let goal = events_differ(&mut terms, [&source.events, &compiled.events]);
+            answer = solver.solve(&terms, goal);
+        }
+    }
+    let model = match answer {
+        Answer::Impossible => {
+            return Ok(Proof::new(format!("{question}, for all states and inputs")));
+        }
+        Answer::Unknown => return Err(budget.exhausted(question).into()),
+        Answer::Possible(model) => model,
+    };
+
+    let trace = Trace::new(circuit, &terms, &model, [&before[..]]);
+    let Replayed { before: mut store, after, events } = trace.last();
+    let mut happened = Vec::new();
+    Evaluator(netlist.clone()).run(&mut store, 1, &mut |index, args| {
+        happened.push((netlist.events[index].message.clone(), args.to_vec()));
+        ControlFlow::Continue(())
+    });
+    let difference = explain(program, [&after, &store], &pairs, SIDES);
+    match difference.or_else(|| explain_events([&events, &happened], SIDES)) {
+        Some(difference) => Err(Failure::with_trace(fault(&[trace.example(), difference]), trace)),
+        None => Err(Failure::unconfirmed(question)),
+    }
+}
+
+/// The answer for the disjunction of `goals`, which are easier one by one.
+pub(super) fn first_possible(solver: &mut Solver, terms: &Terms, goals: &[Term]) -> Answer {
+    let mut answer = Answer::Impossible;
+    for &goal in goals.iter().filter(|&&goal| goal != Terms::FALSE) {
+        match solver.solve(terms, goal) {
+            Answer::Impossible => {}
+            // Simulation may still refute a later goal.
+            Answer::Unknown => answer = Answer::Unknown,
+            possible @ Answer::Possible(_) => return possible,
+        }
+    }
+    answer
+}
+
+/// The compiler hands on the declarations as they are, so the same initial values and external
+/// modules are the very same objects.
+fn same_interface(program: &Program, netlist: &Netlist) -> Result<(), String> {
+    let changed = |what: &str| Err(format!("the compiler changed {what}"));
+    if !Arc::ptr_eq(&program.elements, &netlist.elements) {
+        changed("the ports or the state")
+    } else if !Arc::ptr_eq(&program.instances, &netlist.instances) {
+        changed("the external modules")
+    } else if program.reset != netlist.reset {
+        changed("the kind of reset")
+    } else if program.result.width() != netlist.value_width() {
+        changed("the width of the value")
+    } else {
+        netlist.check()
+    }
+}
