@@ -11,7 +11,7 @@ pub trait Devices: Copy {
     /// Does an access outside the RAM, and returns whether a device took it.
     fn access(self, access: Expr<Access>) -> Action<bool>;
 
-    /// What a load from a device gives.
+    /// What a load from a device gives. It aborts until the last access is done.
     fn read_data(self) -> Action<Word>;
 
     /// As [`Platform::trap`].
@@ -44,15 +44,15 @@ enum Responder {
 }
 
 impl<const A: usize, D: State + Devices> Computer<A, D> {
-    /// The rules of the core, each named `core.NAME`, and of the RAM.
-    pub fn rules(self) -> Schedule {
+    /// The rules of the devices, then those of the core, each named `core.NAME`, then the RAM's.
+    pub fn rules(self, devices: Schedule) -> Schedule {
         let store = fesi! {
             do (any, Access { address, data, lanes }) <- self.store.next();
             assert any;
             self.store.clear();
             self.ram.write_lanes((address >> 2).low(), data, lanes)
         };
-        Schedule::new().include("core", self.core.rules(self)).rule("store", store)
+        devices.include("core", self.core.rules(self)).rule("store", store)
     }
 
     fn in_ram(address: Expr<Word>) -> Action<bool> {

@@ -8,6 +8,7 @@ mod alu;
 pub mod bus;
 pub mod computer;
 mod decoder;
+pub mod fpga;
 pub mod isa;
 mod latch;
 mod muldiv;

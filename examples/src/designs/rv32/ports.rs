@@ -88,6 +88,6 @@ impl Platform for Ports {
 }
 
 /// The design `rv32_core`.
-pub fn design() -> Result<Design<Ports, ()>> {
+pub fn design() -> Result<Design<Ports>> {
     Design::new("rv32_core", |s: Ports| s.core.rules(s))
 }

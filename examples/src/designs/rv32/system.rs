@@ -38,6 +38,6 @@ impl Devices for Host {
 pub type System = Computer<14, Host>;
 
 /// The design `rv32`.
-pub fn design() -> Result<Design<System, ()>> {
-    Design::new("rv32", System::rules)
+pub fn design() -> Result<Design<System>> {
+    Design::new("rv32", |s: System| s.rules(Schedule::new()))
 }
