@@ -104,7 +104,10 @@ impl Builder {
     /// Declares an `S` under `name`. With an empty name, its fields get no prefix.
     #[track_caller]
     pub fn add<S: State>(&mut self, name: impl Into<String>) -> S {
-        self.within(name.into(), Source::caller(), S::declare)
+        let caller = Source::caller();
+        // What is inside a library part is declared where the user declares the part.
+        let source = if crate::parts::contains(caller) { self.source } else { caller };
+        self.within(name.into(), source, S::declare)
     }
 
     pub(crate) fn within<R>(

@@ -35,7 +35,7 @@ use fesi_backend::{ElementKind, Source};
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use = "a schedule does nothing until a design runs it"]
-pub struct Schedule(Vec<(String, Action<()>, Source)>);
+pub struct Schedule(pub(crate) Vec<(String, Action<()>, Source)>);
 
 impl Schedule {
     /// A schedule with no rules.

@@ -1,7 +1,7 @@
 //! The FIFO of any depth: a ring, in which each end writes only its own pointer.
 
 use crate::Builder;
-use crate::lang::arena::{Handle, fail};
+use crate::lang::arena::Handle;
 use crate::prelude::*;
 
 /// The most items in a FIFO whose memory is read without a clock.
@@ -116,7 +116,7 @@ impl<T: Hardware, const N: usize> State for Fifo<T, N> {
     fn declare(builder: &mut Builder) -> Self {
         if !(1..=MAX_DEPTH).contains(&N) {
             let message = format!("a `Fifo` holds from 1 to {MAX_DEPTH} items, but this has {N}");
-            fail(crate::Error::input(message).at(builder.source));
+            super::refuse(builder, message);
         }
         sized!(R => R::declare(builder, N, N > SHALLOW).erased())
     }

@@ -1,6 +1,7 @@
 //! Reusable modules. Each is a field of a design's [`State`](crate::State).
 //!
-//! A method that cannot run aborts, so the rule that calls it waits.
+//! A method that cannot run aborts, so the rule that calls it waits. A part with work of its own
+//! has a method `rules`, whose result goes to [`Schedule::include`](crate::Schedule::include).
 //!
 //! Call a method that changes a part at most once on any path through one action. Reads never
 //! see writes of the same action, so a second call would repeat the first, and the build warns
@@ -25,8 +26,28 @@ macro_rules! handle {
     };
 }
 
+mod arbiter;
+mod axis;
 mod fifo;
+mod lfsr;
+mod method;
 mod slot;
+mod wishbone;
 
+pub use arbiter::{Arbiter, RoundRobin};
+pub use axis::{AxisReceiver, AxisTransmitter};
 pub use fifo::Fifo;
+pub use lfsr::Lfsr;
+pub use method::Method;
 pub use slot::{BypassFifo, PipelineFifo};
+pub use wishbone::{WishboneMaster, WishboneRequest, WishboneSlave};
+
+/// Fails the design, at the field that declares a part with parameters that it cannot have.
+fn refuse(builder: &crate::Builder, why: String) {
+    crate::lang::arena::fail(crate::Error::input(why).at(builder.source));
+}
+
+/// Whether `place` is in the source of this library.
+pub(crate) fn contains(place: fesi_backend::Source) -> bool {
+    place.file().starts_with(file!().trim_end_matches("mod.rs"))
+}
