@@ -9,6 +9,7 @@ use crate::Error;
 use crate::ir::Kind;
 use crate::ty::Type;
 use fesi_backend::{Bits, ElementId, ElementKind, Instance, Op, Parameter};
+use rustc_hash::FxHashSet;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -61,7 +62,8 @@ pub trait ExternModule: Clone + Default + Send + 'static {
     /// The module's name, parameters and special pins.
     fn interface() -> Interface;
 
-    /// The outputs during a cycle with these inputs.
+    /// The outputs during a cycle with these inputs. While signals settle, it is also asked about
+    /// inputs that the module never gets, so it must answer for any.
     fn outputs(&self, inputs: &Self::Inputs) -> Self::Outputs;
 
     /// The clock edge at the end of a cycle with these inputs.
@@ -246,11 +248,23 @@ impl<M: ExternModule> State for Extern<M> {
             connections.push((pin.to_owned(), element));
             external.pins.push(Pin { element, role, low });
         }
+        let special = clock.iter().chain(reset.iter().map(|(pin, _)| pin));
+        if let Some(pin) = repeated(connections.iter().map(|(pin, _)| pin).chain(special)) {
+            refuse(format!("has the pin `{pin}` twice"));
+        }
+        if let Some(name) = repeated(parameters.iter().map(|(name, _)| name)) {
+            refuse(format!("has the parameter `{name}` twice"));
+        }
         let (path, pins) = (builder.path.clone(), connections);
         builder.instances.push(Instance { path, module, parameters, clock, reset, pins, source });
         builder.externals.push(external);
         Self { first, module: PhantomData }
     }
+}
+
+fn repeated<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<&'a String> {
+    let mut seen = FxHashSet::default();
+    names.find(|&name| !seen.insert(name))
 }
 
 /// What simulation and the loop check need to know of an instance.

@@ -1,12 +1,13 @@
 //! Memories with clocked reads, which synthesis maps to block RAM.
 
 use super::action::{Action, Block};
-use super::arena::Handle;
+use super::arena::{Handle, fail};
 use super::builder::{Builder, Initial, State};
 use super::element::{Reg, RegFile, read, read_at, write, write_at};
 use super::expr::Expr;
 use super::hardware::Hardware;
 use super::int::Int;
+use crate::Error;
 use fesi_backend::ElementKind;
 
 /// `2^A` entries with one write port and `PORTS` clocked read ports.
@@ -54,13 +55,16 @@ impl<const A: usize, T, const PORTS: usize> Clone for Ram<A, T, PORTS> {
 impl<const A: usize, T, const PORTS: usize> Copy for Ram<A, T, PORTS> {}
 
 impl<const A: usize, T: Hardware, const PORTS: usize> Ram<A, T, PORTS> {
-    /// The same memory through one of its read ports.
-    ///
-    /// # Panics
-    /// If there is no such port.
+    /// The same memory through one of its read ports, from 0. A port past the last fails the
+    /// design.
     #[track_caller]
     pub fn port(self, index: usize) -> Ram<A, T> {
-        Ram { entries: self.entries, responses: [self.responses[index]] }
+        let Some(&response) = self.responses.get(index) else {
+            let message = format!("this `Ram` has {PORTS} read ports, so there is no port {index}");
+            fail(Error::input(message));
+            return Ram { entries: self.entries, responses: [Reg::new(self.entries.0)] };
+        };
+        Ram { entries: self.entries, responses: [response] }
     }
 
     /// Writes an entry.

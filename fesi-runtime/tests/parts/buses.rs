@@ -1,0 +1,155 @@
+//! The AXI4-Stream and Wishbone adapters, with their rules first and last in the schedule.
+
+use crate::{bench, observe, refusal, sound};
+use fesi_runtime::parts::{
+    AxisReceiver, AxisTransmitter, WishboneMaster, WishboneRequest, WishboneSlave,
+};
+use fesi_runtime::prelude::*;
+
+fn ordered(adapters_first: bool, adapters: Schedule, core: Schedule) -> Schedule {
+    match adapters_first {
+        true => Schedule::new().include("ports", adapters).include("core", core),
+        false => Schedule::new().include("core", core).include("ports", adapters),
+    }
+}
+
+#[derive(Clone, Copy, State)]
+struct Inverter {
+    stall: Input<bool>,
+    s_axis: AxisReceiver<Int<16>>,
+    m_axis: AxisTransmitter<Int<16>>,
+}
+
+fn inverter(adapters_first: bool) -> Design<Inverter> {
+    sound(Design::new("inverter", |s: Inverter| {
+        let invert = fesi! {
+            do stall <- !s.stall;
+            assert !stall;
+            do (data, last) <- s.s_axis.receive();
+            s.m_axis.send(!data, last)
+        };
+        let ports = Schedule::new().include("s", s.s_axis.rules()).include("m", s.m_axis.rules());
+        ordered(adapters_first, ports, Schedule::new().rule("invert", invert))
+    }))
+}
+
+#[test]
+fn a_stream_passes_every_beat_on_every_engine() {
+    for adapters_first in [true, false] {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let cycle = |_| ([(); 4].map(|()| rng.u8(..4) > 0), rng.u16(..));
+        let mut stimuli: Vec<_> = (0..test_support::cases(100)).map(cycle).collect();
+        stimuli.extend([([true, false, false, true], 0); 4]);
+        let seen = observe(
+            &inverter(adapters_first),
+            &stimuli,
+            |s, sim, &([go, valid, last, ready], data)| {
+                sim.set(s.stall, !go).and(sim.set(s.m_axis.tready, ready))?;
+                sim.set(s.s_axis.tvalid, valid).and(sim.set(s.s_axis.tlast, last))?;
+                sim.set(s.s_axis.tdata, data)
+            },
+            |s, sim| {
+                let beat = (sim.get(s.m_axis.tdata)?, sim.get(s.m_axis.tlast)?);
+                Ok((sim.get(s.s_axis.tready)?, sim.get(s.m_axis.tvalid)?.then_some(beat)))
+            },
+        );
+        let (mut sent, mut received) = (Vec::new(), Vec::new());
+        for (([_, valid, last, ready], data), (room, beat)) in stimuli.into_iter().zip(seen) {
+            sent.extend((valid && room).then_some((Int::from(!data), last)));
+            received.extend(beat.filter(|_| ready));
+        }
+        assert!(sent.len() > 20);
+        assert_eq!(received, sent);
+    }
+}
+
+#[test]
+fn a_stream_obeys_a_verilog_protocol_checker() {
+    let report = |first| bench(&inverter(first), "axis_bench.v");
+    assert_eq!(report(true), "600 beats in order, 100 in 100 free cycles\n");
+    assert_eq!(report(false), "600 beats in order, 50 in 100 free cycles\n");
+}
+
+#[test]
+fn tdata_is_whole_bytes() {
+    let message = "`tdata` is a whole number of bytes, but this has 12 bits";
+    assert_eq!(refusal::<AxisReceiver<Int<12>>>(), message);
+    assert_eq!(refusal::<AxisTransmitter<Int<12>>>(), message);
+}
+
+#[derive(Clone, Copy, State)]
+struct Bridge {
+    stall: Input<[bool; 2]>,
+    up: WishboneSlave<3, 16, 2>,
+    down: WishboneMaster<3, 16, 2>,
+}
+
+fn bridge(adapters_first: bool) -> Design<Bridge> {
+    sound(Design::new("bridge", |s: Bridge| {
+        let go = |i: usize| fesi! { do stall <- !s.stall; assert !stall[i] };
+        let core = Schedule::new()
+            .rule("forward", fesi! { go(0); do request <- s.up.request(); s.down.request(request) })
+            .rule(
+                "back",
+                fesi! { go(1); do response <- s.down.response(); s.up.respond(response) },
+            );
+        let ports = Schedule::new().include("up", s.up.rules()).include("down", s.down.rules());
+        ordered(adapters_first, ports, core)
+    }))
+}
+
+#[test]
+fn wishbone_obeys_a_verilog_master_and_slave() {
+    for adapters_first in [true, false] {
+        let report = bench(&bridge(adapters_first), "wishbone_bench.v");
+        assert_eq!(report, "400 transfers, some refused and some given up\n");
+    }
+}
+
+#[test]
+fn wishbone_carries_requests_and_responses_on_every_engine() {
+    const PATIENCE: usize = 16;
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut stimuli = Vec::new();
+    for _ in 0..test_support::cases(8) {
+        let [address, data, select, read] = [(); 4].map(|()| rng.u128(..));
+        let (address, select) = (Int::wrapping(address), Int::wrapping(select));
+        let request =
+            WishboneRequest { address, write: rng.bool(), data: Int::wrapping(data), select };
+        let response = (rng.u8(..3) > 0).then_some(Int::<16>::wrapping(read));
+        stimuli.extend((0..PATIENCE).map(|at| (at, request, response, at < 6 && rng.bool())));
+    }
+    for adapters_first in [true, false] {
+        let seen = observe(
+            &bridge(adapters_first),
+            &stimuli,
+            |Bridge { stall, up, down }, sim, &(at, request, response, wait)| {
+                let ended = sim.get(up.ack_o)? || sim.get(up.err_o)?;
+                let strobe = at == 0 || (sim.get(up.stb_i)? && !ended);
+                sim.set(up.cyc_i, strobe).and(sim.set(up.stb_i, strobe))?;
+                sim.set(up.adr_i, request.address).and(sim.set(up.we_i, request.write))?;
+                sim.set(up.dat_i, request.data).and(sim.set(up.sel_i, request.select))?;
+                let answered = sim.get(down.ack_i)? || sim.get(down.err_i)?;
+                let answer = sim.get(down.stb_o)? && !answered && !wait;
+                sim.set(down.ack_i, answer && response.is_some())?;
+                sim.set(down.err_i, answer && response.is_none())?;
+                sim.set(down.dat_i, response.unwrap_or_default())?;
+                sim.set(stall, [wait; 2])
+            },
+            |Bridge { up, down, .. }, sim| {
+                let (address, write) = (sim.get(down.adr_o)?, sim.get(down.we_o)?);
+                let (data, select) = (sim.get(down.dat_o)?, sim.get(down.sel_o)?);
+                let done = sim.get(down.ack_i)? || sim.get(down.err_i)?;
+                let acked = sim.get(up.ack_o)?.then_some(sim.get(up.dat_o)?);
+                let ended = acked.is_some() != sim.get(up.err_o)?;
+                let request = WishboneRequest { address, write, data, select };
+                Ok((done.then_some(request), ended.then_some(acked)))
+            },
+        );
+        for (stimuli, seen) in stimuli.chunks(PATIENCE).zip(seen.chunks(PATIENCE)) {
+            let (_, request, response, _) = stimuli[0];
+            assert_eq!(seen.iter().filter_map(|seen| seen.0).collect::<Vec<_>>(), [request]);
+            assert_eq!(seen.iter().filter_map(|seen| seen.1).collect::<Vec<_>>(), [response]);
+        }
+    }
+}
