@@ -1,3 +1,4 @@
-//! Example designs in Fe-Si.
+//! Example designs in Fe-Si, and the paper's theorems about them.
 
 pub mod designs;
+pub mod theorems;

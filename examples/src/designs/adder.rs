@@ -11,21 +11,22 @@ pub fn add<const N: usize>(a: Expr<Int<N>>, b: Expr<Int<N>>) -> Action<Sums<N>> 
     add_columns(&columns)
 }
 
-/// Both halves are added both ways at once, and the carries of the low half then choose among the
+/// Two parts are added both ways at once, and the carries of the low part then choose among the
 /// results of the high one. The sums have one bit for each column, and zeros above.
 fn add_columns<const N: usize>(columns: &[(Expr<bool>, Expr<bool>)]) -> Action<Sums<N>> {
-    let half = columns.len() / 2;
+    // Each column of the high part costs two multiplexers, so it gets the smaller share.
+    let cut = columns.len() * 2 / 3;
     match *columns {
         [] => fesi! { ret (true, false, 0, 0) },
         [(a, b)] => fesi! { ret (a || b, a && b, (a ^ b) as Int<N>, (a == b) as Int<N>) },
         _ => fesi! {
-            do (low_carry1, low_carry, low_sum, low_sum1) <- add_columns::<N>(&columns[..half]);
-            do (high_carry1, high_carry, high_sum, high_sum1) <- add_columns(&columns[half..]);
+            do (low_carry1, low_carry, low_sum, low_sum1) <- add_columns::<N>(&columns[..cut]);
+            do (high_carry1, high_carry, high_sum, high_sum1) <- add_columns(&columns[cut..]);
             let (carry, high) =
                 if low_carry { (high_carry1, high_sum1) } else { (high_carry, high_sum) };
             let (carry1, high1) =
                 if low_carry1 { (high_carry1, high_sum1) } else { (high_carry, high_sum) };
-            ret (carry1, carry, high << half | low_sum, high1 << half | low_sum1)
+            ret (carry1, carry, high << cut | low_sum, high1 << cut | low_sum1)
         },
     }
 }

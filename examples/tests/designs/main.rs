@@ -8,6 +8,7 @@ mod first;
 mod sha256;
 mod sorter;
 mod stack;
+mod theorems;
 mod uart;
 
 use fesi_runtime::{Result, prelude::*};

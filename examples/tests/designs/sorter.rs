@@ -51,7 +51,7 @@ fn the_network_has_batchers_number_of_comparators() {
     for log in 0..=10 {
         let mut comparators = 0;
         bitonic(&mut vec![(); 1 << log], &mut |_, _| comparators += 1);
-        assert_eq!(comparators, (log * (log + 1) << log) / 4);
+        assert_eq!(comparators, (1 << log) * log * (log + 1) / 4);
     }
 }
 

@@ -76,10 +76,10 @@ impl<const N: usize> Machine<N> {
         fesi! {
             do pc <- !self.pc;
             do instruction <- read self.code [: pc];
-            let operand = instruction.operand;
+            let Instruction { opcode, operand } = instruction;
             let next = pc + 1;
             let ahead = next + operand;
-            do target <- match instruction.opcode {
+            do target <- match opcode {
                 Opcode::Const => { self.push(operand); ret next }
                 Opcode::Var => { do x <- read self.store [: operand]; self.push(x); ret next }
                 Opcode::SetVar => { do x <- self.pop(); write self.store [: operand <- x]; ret next }
