@@ -17,6 +17,8 @@ pub use crate::lang::pattern::{
     always, bit_pattern, cases, covered, fields, items, pattern, variant,
 };
 pub use crate::lang::position::{Rust, Signal, action};
+#[cfg(feature = "prove")]
+pub use crate::prove::validate::validate;
 pub use crate::ty::{Enum, Record, Type};
 pub use crate::{Builder, Expr, Hardware, State};
 pub use fesi_backend::{read_field, write_field};

@@ -10,6 +10,7 @@ mod sorter;
 mod stack;
 mod theorems;
 mod uart;
+mod verilog_proofs;
 
 use fesi_runtime::{Result, prelude::*};
 

@@ -11,22 +11,23 @@ fn complement(word: &[Lit]) -> Vec<Lit> {
 }
 
 impl Aig {
-    /// The gates of any operator but [`Op::Read`], whose operands have bits.
+    /// The gates of any term but a variable.
     pub fn encode(&mut self, op: &Op, args: &[&[Lit]], width: usize) -> Vec<Lit> {
         match *op {
             Op::Const(ref value) => (0..width).map(|at| FALSE.negated_if(value.bit(at))).collect(),
             Op::Read(_) => unreachable!("a variable has no gates"),
             Op::Not => complement(args[0]),
             Op::And => self.zip(args[0], args[1], Self::and),
-            Op::Or => self.zip(args[0], args[1], Self::or),
             Op::Xor => self.zip(args[0], args[1], Self::xor),
             Op::Parity => vec![args[0].iter().fold(FALSE, |odd, &bit| self.xor(odd, bit))],
-            Op::Neg => self.negate_if(TRUE, args[0]),
             Op::Add => self.add(args[0], args[1], FALSE).0,
             Op::Sub => self.add(args[0], &complement(args[1]), TRUE).0,
             Op::Mul => self.multiply(args[0], args[1]),
-            Op::Div { signed } => self.divide(args[0], args[1], signed).0,
-            Op::Rem { signed } => self.divide(args[0], args[1], signed).1,
+            Op::Div { signed: false } => self.divide(args[0], args[1]).0,
+            Op::Rem { signed: false } => self.divide(args[0], args[1]).1,
+            Op::Or | Op::Neg | Op::Div { signed: true } | Op::Rem { signed: true } => {
+                unreachable!("{op:?} is not in the normal form of terms")
+            }
             Op::Shl => {
                 let reversed: Vec<Lit> = args[0].iter().rev().copied().collect();
                 self.shift_down(&reversed, args[1], FALSE).into_iter().rev().collect()
@@ -94,11 +95,6 @@ impl Aig {
         })
     }
 
-    fn negate_if(&mut self, condition: Lit, word: &[Lit]) -> Vec<Lit> {
-        let flipped: Vec<Lit> = word.iter().map(|&bit| self.xor(bit, condition)).collect();
-        self.add(&flipped, &vec![FALSE; word.len()], condition).0
-    }
-
     /// The lesser operand picks the rows, so that the order of the operands does not matter.
     fn multiply(&mut self, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
         let (rows, other) = (a.min(b), a.max(b));
@@ -112,20 +108,9 @@ impl Aig {
         product
     }
 
-    /// The quotient and the remainder.
-    fn divide(&mut self, a: &[Lit], b: &[Lit], signed: bool) -> (Vec<Lit>, Vec<Lit>) {
-        let [minus_a, minus_b] =
-            [a, b].map(|word| if signed { word[word.len() - 1] } else { FALSE });
-        let (size_a, size_b) = (self.negate_if(minus_a, a), self.negate_if(minus_b, b));
-        let (quotient, remainder) = self.long_division(&size_a, &size_b);
-        let by_zero = self.equal(b, &vec![FALSE; b.len()]);
-        let unlike = self.xor(minus_a, minus_b);
-        let minus = self.and(unlike, !by_zero);
-        (self.negate_if(minus, &quotient), self.negate_if(minus_a, &remainder))
-    }
-
-    /// Zero goes into everything, which gives a quotient of all ones and leaves the dividend.
-    fn long_division(&mut self, a: &[Lit], b: &[Lit]) -> (Vec<Lit>, Vec<Lit>) {
+    /// The quotient and the remainder. Zero goes into everything, which gives all ones and leaves
+    /// the dividend.
+    fn divide(&mut self, a: &[Lit], b: &[Lit]) -> (Vec<Lit>, Vec<Lit>) {
         let (width, minus_b) = (a.len(), complement(b));
         let (mut quotient, mut rest) = (vec![FALSE; width], a.to_vec());
         // Whether the divisor, shifted up by `place`, loses none of its bits.

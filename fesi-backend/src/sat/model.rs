@@ -18,6 +18,16 @@ impl Model {
         self.0.range((variable, 0)..=(variable, u64::MAX)).map(|(&(_, at), value)| (at, value))
     }
 
+    /// The same model with every bit of `variable` flipped.
+    pub fn flipped(&self, variable: ElementId) -> Self {
+        let mut model = self.clone();
+        model
+            .0
+            .range_mut((variable, 0)..=(variable, u64::MAX))
+            .for_each(|(_, value)| *value = value.not());
+        model
+    }
+
     /// The value of `term`.
     pub fn value(&self, terms: &Terms, term: Term) -> Bits {
         self.evaluate(terms, &terms.cone(term)).0

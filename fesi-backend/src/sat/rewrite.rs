@@ -59,7 +59,11 @@ impl Terms {
                 self.op(Op::Sub, &[zero, a], width)
             }
             Op::Mul if zero => b,
-            Op::Mul if one => a,
+            Op::Mul | Op::Div { .. } if one => a,
+            Op::Rem { .. } if one => self.zero(width),
+            Op::Div { signed } | Op::Rem { signed } => {
+                self.divide(matches!(op, Op::Div { .. }), signed, a, b)
+            }
             Op::Eq if a == b => Self::TRUE,
             Op::Eq if b == Self::TRUE => a,
             Op::Eq if b == Self::FALSE => self.not(a),
@@ -73,7 +77,7 @@ impl Terms {
             Op::And | Op::Xor | Op::Add | Op::Sub | Op::Mul | Op::Eq | Op::Lt { .. } => {
                 return None;
             }
-            Op::Div { .. } | Op::Rem { .. } | Op::Parity | Op::SignExtend => return None,
+            Op::Parity | Op::SignExtend => return None,
             Op::Const(_) | Op::Read(_) => return None,
             Op::Mux | Op::Concat | Op::Tuple | Op::Slice { .. } => return None,
         })
@@ -93,6 +97,30 @@ impl Terms {
         }
         let parts = [self.zero(by), self.slice(value, 0, width - by)];
         self.concat(&parts)
+    }
+
+    /// A quotient or a remainder, in terms of an unsigned one whose divisor is not zero. That is
+    /// all that the solver need then take on trust, and all that Verilog defines.
+    fn divide(&mut self, quotient: bool, signed: bool, a: Term, b: Term) -> Term {
+        let width = self.width(a);
+        let zero = self.zero(width);
+        let by_zero = self.equal(b, zero);
+        let op = if quotient { Op::Div { signed: false } } else { Op::Rem { signed: false } };
+        if !signed {
+            let fallback = if quotient { self.not(zero) } else { a };
+            let result = self.intern(op, &[a, b], width);
+            return self.mux(by_zero, fallback, result);
+        }
+        let signs = [a, b].map(|word| self.slice(word, width - 1, 1));
+        let sizes = [self.negate_if(signs[0], a), self.negate_if(signs[1], b)];
+        let (size, unlike) = (self.op(op, &sizes, width), self.op(Op::Xor, &signs, 1));
+        let negative = if quotient { self.and_not(unlike, by_zero) } else { signs[0] };
+        self.negate_if(negative, size)
+    }
+
+    fn negate_if(&mut self, condition: Term, word: Term) -> Term {
+        let negated = self.op(Op::Neg, &[word], self.width(word));
+        self.mux(condition, negated, word)
     }
 
     /// A multiplexer. One of tuples is a tuple of multiplexers.

@@ -66,22 +66,19 @@ fn expression(terms: &Terms, term: Term) -> String {
         Op::Read(id) => call(&format!("select {}", symbol(terms, id))),
         Op::Not => call("bvnot"),
         Op::And => call("bvand"),
-        Op::Or => call("bvor"),
         Op::Xor => call("bvxor"),
         Op::Parity => {
             let bits = (0..terms.width(args[0])).map(|at| extract(at, 1, &args[0].to_string()));
             nested(bits.map(|bit| format!("bvxor {bit}")), "#b0")
         }
-        Op::Neg => call("bvneg"),
         Op::Add => call("bvadd"),
         Op::Sub => call("bvsub"),
         Op::Mul => call("bvmul"),
         Op::Div { signed: false } => call("bvudiv"),
-        // `bvsdiv` gives 1 for a negative number over zero.
-        Op::Div { signed: true } => {
-            format!("(ite (= {} {zero}) (bvnot {zero}) {})", args[1], call("bvsdiv"))
+        Op::Rem { signed: false } => call("bvurem"),
+        Op::Or | Op::Neg | Op::Div { signed: true } | Op::Rem { signed: true } => {
+            unreachable!("{:?} is not in the normal form of terms", terms[term].op)
         }
-        Op::Rem { signed } => call(if signed { "bvsrem" } else { "bvurem" }),
         Op::Shl => shift("bvshl", false),
         Op::Shr { signed } => shift(if signed { "bvashr" } else { "bvlshr" }, signed),
         Op::Eq => test("="),

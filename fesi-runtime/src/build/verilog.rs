@@ -50,12 +50,12 @@ impl Circuit {
         verilog::emit(self.netlist(), &Options { header, self_contained }).map_err(refused)
     }
 
-    #[cfg(false)]
+    #[cfg(feature = "prove")]
     fn verdict(&self, validation: Validation, warn: &mut dyn FnMut(&str)) -> Result<&'static str> {
         judge(self.name(), self.validate().map(drop).map_err(Error::from), validation, warn)
     }
 
-    #[cfg(not(false))]
+    #[cfg(not(feature = "prove"))]
     fn verdict(&self, validation: Validation, _: &mut dyn FnMut(&str)) -> Result<&'static str> {
         if validation == Validation::Require {
             return Err(Error::input(format!("`{}` cannot be validated", self.name()))
@@ -64,17 +64,17 @@ impl Circuit {
         Ok("not validated, since the `prove` feature is off")
     }
 
-    #[cfg(false)]
+    #[cfg(feature = "prove")]
     pub(crate) fn warn_of_lints(&self, warn: &mut dyn FnMut(&str)) {
         self.lints().iter().for_each(|lint| warn(&lint.to_string()));
     }
 
-    #[cfg(not(false))]
+    #[cfg(not(feature = "prove"))]
     pub(crate) fn warn_of_lints(&self, _: &mut dyn FnMut(&str)) {}
 }
 
 /// What the outcome of validation means for the file: the words of its header, or an error.
-#[cfg(false)]
+#[cfg(feature = "prove")]
 fn judge(
     design: &str,
     outcome: Result<()>,
@@ -105,7 +105,7 @@ pub(crate) fn refused(refusal: verilog::Error) -> Error {
     refusal.notes.into_iter().fold(error, Error::note).help(refusal.help)
 }
 
-#[cfg(all(test, false))]
+#[cfg(all(test, feature = "prove"))]
 mod tests {
     use super::{Validation, judge};
     use crate::{Error, ErrorKind};

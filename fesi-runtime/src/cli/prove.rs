@@ -38,13 +38,13 @@ pub fn prove<'a>(
     Err(Error::new(worst, message))
 }
 
-#[cfg(false)]
+#[cfg(feature = "prove")]
 fn validate(circuit: &Circuit, verilog: Option<&Path>) -> Result<String> {
     let proof = verilog.map_or_else(|| circuit.validate(), |file| circuit.validate_verilog(file));
     Ok(proof?.to_string())
 }
 
-#[cfg(not(false))]
+#[cfg(not(feature = "prove"))]
 fn validate(_: &Circuit, _: Option<&Path>) -> Result<String> {
     Err(Error::input("this program was built without the prover")
         .help("turn on the `prove` feature of fesi-runtime"))

@@ -1,10 +1,11 @@
 //! How the cycles of two circuits can differ: as goals for the solver, and then in words.
 
-use super::trace::shown;
+use super::trace::{entry_name, shown};
 use crate::interpreter::Happening;
 use crate::ir::Program;
+use crate::ty::Type;
 use fesi_backend::sat::{self, Step, Term, Terms};
-use fesi_backend::{Bits, ElementId, Memory, Slot, Store};
+use fesi_backend::{Bits, Element, ElementId, Memory, Slot, Store};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -40,36 +41,46 @@ pub(super) fn explain(
     sides: [&str; 2],
 ) -> Option<String> {
     let [a, b] = sides;
-    let contrast = |what: String, ty, [x, y]: [Bits; 2]| {
-        // Values may differ only in padding, or past the point at which they are cut short.
-        let (text_x, text_y) = (shown(ty, &x), shown(ty, &y));
-        let bit = (0..x.width()).find(|&bit| x.bit(bit) != y.bit(bit))?;
-        Some(match text_x == text_y {
-            true => format!("{what} differs in bit {bit} between {a} and {b}"),
-            false => format!("{what} is {text_x} in {a}, but {text_y} in {b}"),
-        })
-    };
     let result = match stores.map(Store::result) {
-        [Some(x), Some(y)] => contrast("the value".into(), &program.result, [x, y]),
+        [Some(x), Some(y)] => contrast("the value", &program.result, [x, y], sides),
         [Some(_), None] => Some(format!("{a} commits, but {b} aborts")),
         [None, Some(_)] => Some(format!("{a} aborts, but {b} commits")),
         [None, None] => None,
     };
     let element = |&(first, second): &Pair| {
         let element = &program.elements[first.index()];
-        let (what, address) = match (stores[0].layout.slot(first), stores[1].layout.slot(second)) {
+        let address = match (stores[0].layout.slot(first), stores[1].layout.slot(second)) {
             (Slot::Memory(x), Slot::Memory(y)) => {
-                let address =
-                    first_unequal(&stores[0].memories[x], &stores[1].memories[y], element.width)?;
-                (format!("the next `{}[{address}]`", element.name()), address)
+                first_unequal(&stores[0].memories[x], &stores[1].memories[y], element.width)?
             }
-            _ if element.is_state() => (format!("the next `{}`", element.name()), 0),
-            _ => (format!("`{}`", element.name()), 0),
+            _ => 0,
         };
         let values = [stores[0].get(first, address), stores[1].get(second, address)];
-        contrast(what, &program.types[first.index()], values)
+        contrast(&subject(element, address), &program.types[first.index()], values, sides)
     };
     result.or_else(|| pairs.iter().find_map(element))
+}
+
+/// What a cycle leaves in an element, in words.
+pub(super) fn subject(element: &Element, address: u64) -> String {
+    let next = if element.is_state() { "the next " } else { "" };
+    format!("{next}`{}`", entry_name(element, address))
+}
+
+/// That `what` has two values, unless they are equal.
+pub(super) fn contrast(
+    what: &str,
+    ty: &Type,
+    [x, y]: [Bits; 2],
+    [a, b]: [&str; 2],
+) -> Option<String> {
+    let bit = (0..x.width()).find(|&bit| x.bit(bit) != y.bit(bit))?;
+    let (text_x, text_y) = (shown(ty, &x), shown(ty, &y));
+    // Values may differ only in padding, or past the point at which they are cut short.
+    Some(match text_x == text_y {
+        true => format!("{what} differs in bit {bit} between {a} and {b}"),
+        false => format!("{what} is {text_x} in {a}, but {text_y} in {b}"),
+    })
 }
 
 /// The first address at which two memories of one shape and one fill differ.

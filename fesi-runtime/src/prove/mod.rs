@@ -35,7 +35,8 @@ mod problem;
 mod property;
 mod semantics;
 mod trace;
-mod validate;
+pub(crate) mod validate;
+mod verilog;
 
 pub use claim::Claim;
 pub use lint::Warning;

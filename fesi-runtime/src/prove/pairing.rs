@@ -64,12 +64,12 @@ impl Pairing {
     }
 }
 
-pub(super) fn is_port(element: &Element) -> bool {
+fn is_port(element: &Element) -> bool {
     matches!(element.kind, ElementKind::Input | ElementKind::Output { internal: false, .. })
 }
 
 /// The elements that have bits, pass `test` and are not pins.
-pub(super) fn named(program: &Program, test: fn(&Element) -> bool) -> BTreeMap<String, ElementId> {
+fn named(program: &Program, test: fn(&Element) -> bool) -> BTreeMap<String, ElementId> {
     let pins: FxHashSet<ElementId> =
         program.instances.iter().flat_map(|each| &each.pins).map(|pin| pin.1).collect();
     let elements = program.elements.iter().zip((0..).map(ElementId));

@@ -7,7 +7,7 @@ use crate::sim::Visible;
 use crate::ty::Type;
 use crate::{Circuit, Error, Hardware, RegFile, Result};
 use fesi_backend::sat::{Model, Terms, Value};
-use fesi_backend::{Bits, Contents, ElementId, ElementKind, Memory, Slot, Source, Store};
+use fesi_backend::{Bits, Contents, Element, ElementId, ElementKind, Memory, Slot, Source, Store};
 use std::fmt;
 
 /// The most values on one line of a message, and the most characters in one value.
@@ -185,11 +185,14 @@ pub(super) fn shown(ty: &Type, value: &Bits) -> String {
     text.char_indices().nth(MAX_TEXT).map_or(text.clone(), |(end, _)| format!("{}..", &text[..end]))
 }
 
+pub(super) fn entry_name(element: &Element, address: u64) -> String {
+    if element.is_memory() { format!("{}[{address}]", element.name()) } else { element.name() }
+}
+
 fn equations(program: &Program, entries: &[Entry]) -> Vec<String> {
     let equation = |(id, address, value): &Entry| {
-        let element = &program.elements[id.index()];
-        let index = if element.is_memory() { format!("[{address}]") } else { String::new() };
-        format!("{}{index} = {}", element.name(), shown(&program.types[id.index()], value))
+        let name = entry_name(&program.elements[id.index()], *address);
+        format!("{name} = {}", shown(&program.types[id.index()], value))
     };
     let more = entries.len().checked_sub(MAX_VALUES).filter(|&more| more > 0);
     entries

@@ -41,7 +41,7 @@ impl Circuit {
 }
 
 /// Proves that `netlist` is a correct translation of the circuit's source.
-pub(super) fn validate(
+pub fn validate(
     circuit: &Circuit,
     netlist: &Arc<Netlist>,
     budget: Budget,
@@ -96,7 +96,7 @@ pub(super) fn validate(
 }
 
 /// The answer for the disjunction of `goals`, which are easier one by one.
-pub(super) fn first_possible(solver: &mut Solver, terms: &Terms, goals: &[Term]) -> Answer {
+fn first_possible(solver: &mut Solver, terms: &Terms, goals: &[Term]) -> Answer {
     let mut answer = Answer::Impossible;
     for &goal in goals.iter().filter(|&&goal| goal != Terms::FALSE) {
         match solver.solve(terms, goal) {

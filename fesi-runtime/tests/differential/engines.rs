@@ -155,17 +155,9 @@ fn simulate(case: &Case, engine: Engine, cycles: usize) -> fesi_runtime::Result<
 /// Machine code for the final RTL.
 #[cfg(feature = "jit")]
 pub fn jit(case: &Case) -> Result<(), String> {
-    use fesi_backend::Engine;
     let netlist = final_rtl(case)?;
     let jit = fesi_backend::jit::Jit::compile(&netlist)?;
-    let seen = on_store(case, &netlist, |store| {
-        let mut events = Vec::new();
-        jit.run(store, 1, &mut |index, args| {
-            events.push((netlist.events[index].message.clone(), args.to_vec()));
-            std::ops::ControlFlow::Continue(())
-        });
-        events
-    });
+    let seen = on_engine(case, &netlist, &jit);
     compare("the JIT", &expected(case), &seen).map_err(|how| format!("{how}\n{netlist}"))
 }
 
@@ -193,6 +185,29 @@ pub fn icarus(case: &Case) -> Result<(), String> {
         }
     }
     compare("Icarus", &expected, &seen).map_err(|how| format!("{how}\n{netlist}"))
+}
+
+/// Whether the evaluator runs `netlist` as the oracle runs the case.
+#[cfg(feature = "prove")]
+pub fn behaves(case: &Case, netlist: &Arc<Netlist>) -> Result<(), String> {
+    let evaluator = fesi_backend::Evaluator(netlist.clone());
+    compare("the evaluator", &expected(case), &on_engine(case, netlist, &evaluator))
+}
+
+#[cfg(any(feature = "jit", feature = "prove"))]
+fn on_engine(
+    case: &Case,
+    netlist: &Netlist,
+    engine: &dyn fesi_backend::Engine,
+) -> Vec<Observation> {
+    on_store(case, netlist, |store| {
+        let mut events = Vec::new();
+        engine.run(store, 1, &mut |index, args| {
+            events.push((netlist.events[index].message.clone(), args.to_vec()));
+            std::ops::ControlFlow::Continue(())
+        });
+        events
+    })
 }
 
 fn final_rtl(case: &Case) -> Result<Arc<Netlist>, String> {

@@ -9,6 +9,8 @@ mod engines;
 mod generate;
 mod meaning;
 mod oracle;
+#[cfg(feature = "prove")]
+mod proofs;
 mod shape;
 mod shrink;
 mod tree;

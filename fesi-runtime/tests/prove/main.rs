@@ -2,9 +2,12 @@
 #![cfg(feature = "prove")]
 
 mod equivalence;
+mod faults;
+mod hand_written;
 mod lints;
 mod properties;
 mod runs;
+mod text_faults;
 mod validation;
 
 use fesi_runtime::prove::Claim;

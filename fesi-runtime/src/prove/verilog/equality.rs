@@ -1,0 +1,216 @@
+//! Proves that a cycle of the Verilog module is a cycle of the source, in reset and out of it.
+
+use super::Fault;
+use super::evaluate::{Evaluation, Opaque};
+use super::matching::{Holder, Matching, Role, is_input};
+use crate::Circuit;
+use crate::ir::Program;
+use crate::prove::compare::contrast;
+use crate::prove::semantics::{any_state, cycle};
+use crate::prove::trace::Trace;
+use crate::ty::Type;
+use fesi_backend::sat::{Answer, Model, Solver, Step, Term, Terms, Value};
+use fesi_backend::verilog::PortRole;
+use fesi_backend::{ElementId, ElementKind, Reset};
+
+/// How many Xs are tried as the cause of a difference.
+const MAX_SUSPECTS: usize = 100;
+
+/// What the two must agree on.
+#[derive(Clone, Copy)]
+enum Subject {
+    Guard,
+    Value,
+    /// An output, or the next state at some address.
+    Element(ElementId, Term),
+}
+
+struct Check {
+    subject: Subject,
+    source: Term,
+    verilog: Term,
+}
+
+pub(super) fn prove(
+    circuit: &Circuit,
+    matching: &Matching,
+    solver: &mut Solver,
+) -> Result<(), Fault> {
+    let (program, mut terms) = (&*circuit.program, Terms::new());
+    let mut before = any_state(&mut terms, program);
+    // If it starts at its initial value and is proved to keep it, it has no other.
+    for (id, _) in matching.state.iter().filter(|(_, holder)| matches!(holder, Holder::Constant)) {
+        before[id.index()] =
+            Value::initial(&mut terms, &program.elements[id.index()]).expect("it is state");
+    }
+    let has_reset = matching.wires.iter().any(|(role, _)| matches!(role, PortRole::Reset { .. }));
+    let mut undecided = false;
+    for resetting in [false, true].into_iter().take(1 + usize::from(has_reset)) {
+        let source = if resetting {
+            in_reset(&mut terms, program, &mut before)
+        } else {
+            cycle(&mut terms, program, &before).0
+        };
+        let mut evaluation = Evaluation::new(&mut terms, program, matching, &before, resetting)?;
+        let (checks, opaque) =
+            (checks(program, matching, &mut evaluation, &source)?, evaluation.opaque);
+        for check in checks {
+            let differ = terms.differ(check.source, check.verilog);
+            let goal = terms.and(
+                differ,
+                if matches!(check.subject, Subject::Value) { source.guard } else { Terms::TRUE },
+            );
+            match solver.solve(&terms, goal) {
+                Answer::Impossible => {}
+                Answer::Unknown => undecided = true,
+                Answer::Possible(model) => {
+                    let trace = Trace::new(circuit, &terms, &model, [&before[..]]);
+                    let difference = check
+                        .explain(program, &terms, &model, &trace, resetting)
+                        .ok_or(Fault::Unconfirmed)?;
+                    let notes = [trace.example(), difference]
+                        .into_iter()
+                        .chain(check.blame(&terms, &model, &opaque));
+                    return Err(Fault::Counterexample(notes.collect(), Box::new(trace)));
+                }
+            }
+        }
+    }
+    if undecided { Err(Fault::Undecided) } else { Ok(()) }
+}
+
+/// A cycle with reset active: the logic runs as ever, but registers are restored and nothing else
+/// is written. An asynchronous reset has restored them before the cycle starts.
+fn in_reset(terms: &mut Terms, program: &Program, before: &mut [Value]) -> Step {
+    let mut next = before.to_vec();
+    for (element, next) in program.elements.iter().zip(&mut next) {
+        if let ElementKind::Register { init, reset: true } = &element.kind {
+            *next = Value::word(terms.constant(init.clone()));
+        }
+    }
+    if matches!(program.reset, Reset::AsyncHigh | Reset::AsyncLow) {
+        before.clone_from_slice(&next);
+    }
+    let mut step = cycle(terms, program, before).0;
+    for (index, next) in
+        next.into_iter().enumerate().filter(|&(index, _)| program.elements[index].is_state())
+    {
+        step.after[index] = next;
+    }
+    step
+}
+
+fn checks(
+    program: &Program,
+    matching: &Matching,
+    verilog: &mut Evaluation,
+    source: &Step,
+) -> Result<Vec<Check>, Fault> {
+    let element = |terms: &mut Terms, id: ElementId, found: Value| {
+        let address = terms.unknown("address", program.elements[id.index()].address_width());
+        let [source, verilog] =
+            [&source.after[id.index()], &found].map(|value| value.read(terms, address));
+        Check { subject: Subject::Element(id, address), source, verilog }
+    };
+    let mut checks = Vec::new();
+    for &(role, wire) in &matching.wires {
+        let found = verilog.signal(&matching.whole(wire))?;
+        checks.push(match role {
+            PortRole::Guard => {
+                Check { subject: Subject::Guard, source: source.guard, verilog: found }
+            }
+            PortRole::Value => {
+                Check { subject: Subject::Value, source: source.value, verilog: found }
+            }
+            PortRole::Element(id) if !is_input(program, id) => {
+                element(verilog.terms, id, Value::word(found))
+            }
+            PortRole::Element(_) | PortRole::Clock | PortRole::Reset { .. } => continue,
+        });
+    }
+    // A value matters only under the guard, so a wrong guard is the better thing to report.
+    checks.sort_by_key(|check| matches!(check.subject, Subject::Value));
+    for (cell, role) in matching.module.cells.iter().zip(&matching.roles) {
+        let &Role::Instance(index) = role else { continue };
+        let instance = &program.instances[index];
+        let clock = instance.clock.iter().map(|pin| (pin, verilog.clock));
+        let reset =
+            instance.reset.iter().map(|(pin, active_low)| (pin, verilog.reset_level(*active_low)));
+        for (pin, wanted) in clock.chain(reset).collect::<Vec<_>>() {
+            if verilog.signal(cell.port(pin))? != wanted {
+                return Err(Fault::Differs(format!("has the wrong signal on the pin `{pin}`"))
+                    .about(&instance.path.join(".")));
+            }
+        }
+        for (pin, id) in instance.pins.iter().filter(|(_, id)| !is_input(program, *id)) {
+            let found = Value::word(verilog.signal(cell.port(pin))?);
+            checks.push(element(verilog.terms, *id, found));
+        }
+    }
+    for (id, holder) in &matching.state {
+        let own = &program.elements[id.index()];
+        let found = match holder {
+            Holder::FlipFlops(spans) => verilog.next_register(spans),
+            Holder::Memory(index) => verilog.next_memory(*index),
+            Holder::Constant => Ok(Value::initial(verilog.terms, own).expect("it is state")),
+        };
+        checks.push(element(verilog.terms, *id, found.map_err(|fault| fault.about(&own.name()))?));
+    }
+    Ok(checks)
+}
+
+impl Check {
+    /// The difference in words, if the interpreter confirms it.
+    fn explain(
+        &self,
+        program: &Program,
+        terms: &Terms,
+        model: &Model,
+        trace: &Trace,
+        resetting: bool,
+    ) -> Option<String> {
+        let after = trace.last().after;
+        let (what, ty, wanted) = match self.subject {
+            Subject::Guard => {
+                ("the guard".to_owned(), &Type::Bool, after.result().is_some().into())
+            }
+            Subject::Value => ("the value".to_owned(), &program.result, after.result()?),
+            Subject::Element(id, address) => {
+                let (element, address) =
+                    (&program.elements[id.index()], model.value(terms, address).to_index() as u64);
+                // The interpreter knows nothing of reset.
+                let wanted = if resetting && element.is_state() {
+                    model.value(terms, self.source)
+                } else {
+                    after.get(id, address)
+                };
+                (
+                    crate::prove::compare::subject(element, address),
+                    &program.types[id.index()],
+                    wanted,
+                )
+            }
+        };
+        let difference = contrast(
+            &what,
+            ty,
+            [wanted, model.value(terms, self.verilog)],
+            ["the source", "the Verilog"],
+        )?;
+        Some(if resetting { format!("during reset, {difference}") } else { difference })
+    }
+
+    /// What the Verilog's side rests on that the source does not have.
+    fn blame(&self, terms: &Terms, model: &Model, opaque: &[Opaque]) -> Option<String> {
+        let value = model.value(terms, self.verilog);
+        let suspects =
+            || opaque.iter().filter(|each| model.entries(each.variable).next().is_some());
+        let matters =
+            |each: &&Opaque| model.flipped(each.variable).value(terms, self.verilog) != value;
+        let cause = suspects()
+            .take(MAX_SUSPECTS)
+            .find(matters)
+            .or_else(|| suspects().find(|each| !each.is_x))?;
+        Some(format!("in the Verilog it depends on {}", cause.what))
+    }
+}

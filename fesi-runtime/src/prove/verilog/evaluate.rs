@@ -1,0 +1,374 @@
+//! The signals of the Verilog module in one cycle, as terms over the design's inputs and state.
+
+use super::Fault;
+use super::cells::nonzero;
+use super::drivers::Leaf;
+use super::matching::{Holder, Matching, Role};
+use super::rtlil::{self, Cell, Chunk, Constant, Span, plain};
+use crate::ir::Program;
+use fesi_backend::sat::{Port, Term, Terms, Value, Variable};
+use fesi_backend::verilog::PortRole;
+use fesi_backend::{Bits, Contents, ElementId, Op, Reset};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// Something in the Verilog that the source does not determine, and that may be anything.
+pub(super) struct Opaque {
+    pub variable: ElementId,
+    /// How it reads after "depends on".
+    pub what: String,
+    /// An X is often within reach of a result that it cannot change.
+    pub is_x: bool,
+}
+
+pub(super) struct Evaluation<'a> {
+    pub terms: &'a mut Terms,
+    pub opaque: Vec<Opaque>,
+    matching: &'a Matching<'a>,
+    pub clock: Term,
+    /// Whether reset is active.
+    resetting: bool,
+    ports: FxHashMap<usize, Term>,
+    /// For each of the drivers' outputs, its value once it is known.
+    outputs: Vec<Option<Term>>,
+    /// The outputs that wait for their cell's inputs.
+    waiting: Vec<bool>,
+    memories: Vec<Option<Value>>,
+}
+
+impl<'a> Evaluation<'a> {
+    pub fn new(
+        terms: &'a mut Terms,
+        program: &Program,
+        matching: &'a Matching<'a>,
+        before: &[Value],
+        resetting: bool,
+    ) -> Result<Self, Fault> {
+        let (count, clock) = (matching.drivers.outputs.len(), terms.unknown("clk", 1));
+        let (outputs, waiting, memories) =
+            (vec![None; count], vec![false; count], vec![None; matching.module.memories.len()]);
+        let (opaque, ports) = Default::default();
+        let mut own =
+            Self { terms, opaque, matching, clock, resetting, ports, outputs, waiting, memories };
+        let word = |terms: &mut Terms, id: ElementId| before[id.index()].read(terms, Terms::UNIT);
+        for &(role, wire) in &matching.wires {
+            let value = match role {
+                PortRole::Clock => clock,
+                PortRole::Reset { .. } => {
+                    own.reset_level(matches!(program.reset, Reset::SyncLow | Reset::AsyncLow))
+                }
+                PortRole::Element(id) => word(own.terms, id),
+                PortRole::Guard | PortRole::Value => continue,
+            };
+            own.ports.insert(wire, value);
+        }
+        for (output, &(cell, port)) in matching.drivers.outputs.iter().enumerate() {
+            if let Role::Instance(index) = matching.roles[cell] {
+                let pin = program.instances[index].pins.iter().find(|(pin, _)| pin == port);
+                own.outputs[output] = pin.map(|&(_, id)| word(own.terms, id));
+            }
+        }
+        let mut held = Vec::new();
+        for (id, holder) in &matching.state {
+            match holder {
+                Holder::Constant => {}
+                Holder::Memory(index) => own.memories[*index] = Some(before[id.index()].clone()),
+                Holder::FlipFlops(spans) => {
+                    let (whole, mut low) = (word(own.terms, *id), 0);
+                    for &span in spans {
+                        held.push((span, own.terms.slice(whole, low, span.width)));
+                        low += span.width;
+                    }
+                }
+            }
+        }
+        held.sort_by_key(|(span, _)| (span.of, span.low));
+        held.chunk_by(|a, b| a.0.of == b.0.of).try_for_each(|parts| own.hold(parts))?;
+        Ok(own)
+    }
+
+    /// What a reset pin shows in this cycle.
+    pub fn reset_level(&self, active_low: bool) -> Term {
+        if self.resetting != active_low { Terms::TRUE } else { Terms::FALSE }
+    }
+
+    /// Makes some bits of one flip-flop cell the design's state. Its other bits may be anything.
+    fn hold(&mut self, parts: &[(Span, Term)]) -> Result<(), Fault> {
+        let (cell, mut bits, mut end) = (self.matching.cell(parts[0].0), Vec::new(), 0);
+        for &(span, value) in parts {
+            let shared = || {
+                Fault::Differs(format!(
+                    "{} holds two parts of the source's state",
+                    self.holder(cell)
+                ))
+            };
+            let gap = span.low.checked_sub(end).ok_or_else(shared)?;
+            bits.extend([self.extra_state(cell, gap), value]);
+            end = span.low + span.width;
+        }
+        bits.push(self.extra_state(cell, rtlil::width(cell.port("Q")) - end));
+        self.outputs[parts[0].0.of] = Some(self.terms.concat(&bits));
+        Ok(())
+    }
+
+    fn holder(&self, cell: &Cell) -> String {
+        let kind = if cell.kind == "$dlatch" { "latch" } else { "register" };
+        match cell.port("Q").first() {
+            Some(Chunk::Wire(span)) => {
+                format!("the {kind} `{}`", plain(self.matching.module.wires[span.of].name))
+            }
+            _ => format!("a {kind}"),
+        }
+    }
+
+    fn extra_state(&mut self, cell: &Cell, width: usize) -> Term {
+        let what = format!("{}, which the source does not have", self.holder(cell));
+        opaque(self.terms, &mut self.opaque, width, what, false)
+    }
+
+    /// The value of a signal.
+    pub fn signal(&mut self, signal: &[Chunk]) -> Result<Term, Fault> {
+        let (matching, mut work) = (self.matching, Vec::new());
+        let leaves = matching.drivers.leaves(signal)?;
+        self.demand(&leaves, &mut work)?;
+        while let Some(&output) = work.last() {
+            let index = matching.drivers.outputs[output].0;
+            let (cell, pending) = (&matching.module.cells[index], work.len());
+            if self.outputs[output].is_none() {
+                let ports = match matching.roles[index] {
+                    Role::Logic(_) => ["A", "B", "S"],
+                    Role::Read(_) => ["ADDR", "", ""],
+                    _ => [""; 3],
+                };
+                let [a, b, s] = ports.map(|port| matching.drivers.leaves(cell.port(port)));
+                let inputs = [a?, b?, s?];
+                self.waiting[output] = true;
+                inputs.iter().try_for_each(|leaves| self.demand(leaves, &mut work))?;
+                if work.len() > pending {
+                    continue;
+                }
+                let inputs = inputs.map(|leaves| self.join(&leaves, &cell.place()));
+                self.outputs[output] = Some(self.cell(index, inputs)?);
+            }
+            work.pop();
+        }
+        Ok(self.join(&leaves, ""))
+    }
+
+    /// Lists the outputs among `leaves` that are not known yet.
+    fn demand(&self, leaves: &[Leaf], work: &mut Vec<usize>) -> Result<(), Fault> {
+        for leaf in leaves {
+            match *leaf {
+                Leaf::Output(span) if self.outputs[span.of].is_some() => {}
+                Leaf::Output(span) if self.waiting[span.of] => {
+                    let place = self.matching.cell(span).place();
+                    return Err(Fault::Unsupported(format!(
+                        "an operator{place} depends on its own result"
+                    )));
+                }
+                Leaf::Output(span) => work.push(span.of),
+                Leaf::Constant(_) | Leaf::Port(_) | Leaf::Undriven(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn join(&mut self, leaves: &[Leaf], place: &str) -> Term {
+        let part = |leaf: &Leaf| match *leaf {
+            Leaf::Constant(ref constant) => self.constant(constant, place),
+            Leaf::Port(Span { of, low, width }) => self.terms.slice(self.ports[&of], low, width),
+            Leaf::Output(Span { of, low, width }) => {
+                self.terms.slice(self.outputs[of].expect("it was demanded"), low, width)
+            }
+            Leaf::Undriven(Span { of, width, .. }) => {
+                let what = format!(
+                    "`{}`, which nothing drives",
+                    plain(self.matching.module.wires[of].name)
+                );
+                opaque(self.terms, &mut self.opaque, width, what, false)
+            }
+        };
+        let parts: Vec<Term> = leaves.iter().map(part).collect();
+        if let [only] = parts[..] { only } else { self.terms.concat(&parts) }
+    }
+
+    fn constant(&mut self, Constant { value, unknown }: &Constant, place: &str) -> Term {
+        let known = self.terms.constant(value.clone());
+        if unknown.is_zero() {
+            return known;
+        }
+        let (x, mask) = (
+            x(self.terms, &mut self.opaque, value.width(), place),
+            self.terms.constant(unknown.clone()),
+        );
+        let x = self.terms.and(x, mask);
+        self.terms.or(known, x)
+    }
+
+    fn cell(&mut self, index: usize, inputs: [Term; 3]) -> Result<Term, Fault> {
+        let cell = &self.matching.module.cells[index];
+        Ok(match self.matching.roles[index] {
+            Role::Logic(ref logic) => {
+                let mut x =
+                    |terms: &mut Terms, width| x(terms, &mut self.opaque, width, &cell.place());
+                logic.clone().apply(self.terms, cell, inputs, rtlil::width(cell.port("Y")), &mut x)
+            }
+            Role::Read(memory) => {
+                let (address, inside) = self.address(memory, inputs[0]);
+                let entry = self.memory(memory)?.read(self.terms, address);
+                let outside =
+                    x(self.terms, &mut self.opaque, rtlil::width(cell.port("DATA")), &cell.place());
+                self.terms.mux(inside, entry, outside)
+            }
+            _ => self.extra_state(cell, rtlil::width(cell.port("Q"))),
+        })
+    }
+
+    /// The position of an entry in a memory, and whether there is such an entry.
+    fn address(&mut self, memory: usize, address: Term) -> (Term, Term) {
+        let rtlil::Memory { offset, size, .. } = self.matching.module.memories[memory];
+        let (bits, given) = (size.next_power_of_two().ilog2() as usize, self.terms.width(address));
+        if offset == 0 && size == 1 << bits {
+            let high = self.terms.slice(address, bits.min(given), given.saturating_sub(bits));
+            let beyond = nonzero(self.terms, high);
+            return (self.terms.resize(address, bits, false), self.terms.not(beyond));
+        }
+        let wide = given.max(64) + 1;
+        let [offset, size] = [offset as u64, size]
+            .map(|n| self.terms.constant(Bits::from_u64(64, n).resize(wide, true)));
+        let address = self.terms.resize(address, wide, false);
+        let position = self.terms.op(Op::Sub, &[address, offset], wide);
+        (
+            self.terms.slice(position, 0, bits),
+            self.terms.op(Op::Lt { signed: false }, &[position, size], 1),
+        )
+    }
+
+    /// A memory at the start of the cycle. One that the source lacks is known only if it is a ROM.
+    fn memory(&mut self, index: usize) -> Result<Value, Fault> {
+        if let Some(known) = &self.memories[index] {
+            return Ok(known.clone());
+        }
+        let rtlil::Memory { name, width, offset, size } = self.matching.module.memories[index];
+        let (address_width, entries) =
+            (size.next_power_of_two().ilog2() as usize, self.matching.contents(index)?);
+        let entry = |at: u64| {
+            let entry = entries
+                .get(&at.wrapping_add_signed(offset))
+                .filter(|entry| entry.unknown.is_zero());
+            Some((at, entry?.value.clone()))
+        };
+        let is_written = self
+            .matching
+            .roles
+            .iter()
+            .any(|role| matches!(role, Role::Write(own) if *own == index));
+        let value = match (0..size).map(entry).collect::<Option<_>>().filter(|_| !is_written) {
+            Some(entries) => Value::known(
+                self.terms,
+                address_width,
+                &Arc::new(Contents { fill: Bits::zero(width), entries }),
+            ),
+            None => {
+                let value = Value::unknown(
+                    self.terms,
+                    Variable { name: plain(name).into(), address_width, width },
+                );
+                let what = format!("the memory `{}`, which the source does not have", plain(name));
+                self.opaque.extend(value.variable(self.terms).map(|variable| Opaque {
+                    variable,
+                    what,
+                    is_x: false,
+                }));
+                value
+            }
+        };
+        Ok(self.memories[index].insert(value).clone())
+    }
+
+    /// Fails unless `cell` acts on the rising edge of the clock port.
+    fn clocked(&mut self, cell: &Cell) -> Result<(), Fault> {
+        let clock = self.signal(cell.port("CLK"))?;
+        let rising = if cell.flag("CLK_POLARITY") { clock } else { self.terms.not(clock) };
+        (rising == self.clock)
+            .then_some(())
+            .ok_or(Fault::Differs("is not written on the rising edge of `clk`".into()))
+    }
+
+    /// What some flip-flops hold after the clock edge.
+    pub fn next_register(&mut self, spans: &[Span]) -> Result<Value, Fault> {
+        let mut parts = Vec::new();
+        for &span in spans {
+            let cell = self.matching.cell(span);
+            self.clocked(cell)?;
+            let forced = cell.parameter("ARST_VALUE");
+            if forced.is_some()
+                && self.signal(cell.port("ARST"))? != self.reset_level(!cell.flag("ARST_POLARITY"))
+            {
+                return Err(Fault::Differs(
+                    "is not reset just while the reset port is active".into(),
+                ));
+            }
+            let next = match forced.filter(|_| self.resetting) {
+                Some(value) => self.constant(value, &cell.place()),
+                None => self.signal(cell.port("D"))?,
+            };
+            parts.push(self.terms.slice(next, span.low, span.width));
+        }
+        Ok(Value::word(self.terms.concat(&parts)))
+    }
+
+    /// What a memory holds after the clock edge.
+    pub fn next_memory(&mut self, memory: usize) -> Result<Value, Fault> {
+        let (mut value, Matching { module, roles, .. }) = (self.memory(memory)?, self.matching);
+        let cells = module
+            .cells
+            .iter()
+            .zip(roles)
+            .filter(|(_, role)| matches!(role, Role::Write(own) if *own == memory));
+        let mut cells: Vec<&Cell> = cells.map(|(cell, _)| cell).collect();
+        cells.sort_by_key(|cell| cell.number("PORTID"));
+        let mut earlier: Vec<(usize, Port)> = Vec::new();
+        for cell in cells {
+            self.clocked(cell)?;
+            let (address, mut data, mask) = (
+                self.signal(cell.port("ADDR"))?,
+                self.signal(cell.port("DATA"))?,
+                self.signal(cell.port("EN"))?,
+            );
+            let (address, enable) = self.address(memory, address);
+            // Writes from different `always` blocks have no order, so where they meet there is an X.
+            let beats = |port: usize| {
+                cell.parameter("PRIORITY_MASK").is_some_and(|mask| mask.value.bit(port))
+            };
+            for (_, rival) in earlier.iter().filter(|(port, _)| !beats(*port)) {
+                let width = self.terms.width(data);
+                let (none, all) = (self.terms.zero(width), self.terms.constant(Bits::ones(width)));
+                let met = Port { data: all, ..*rival }.over(self.terms, address, none);
+                let x = x(self.terms, &mut self.opaque, width, &cell.place());
+                let noise = self.terms.and(met, x);
+                data = self.terms.op(Op::Xor, &[data, noise], width);
+            }
+            let port = Port { enable, address, data, mask };
+            value.write(self.terms, port);
+            earlier.push((cell.number("PORTID"), port));
+        }
+        Ok(value)
+    }
+}
+
+fn opaque(
+    terms: &mut Terms,
+    all: &mut Vec<Opaque>,
+    width: usize,
+    what: String,
+    is_x: bool,
+) -> Term {
+    let term = terms.unknown("x", width);
+    all.extend(Value::word(term).variable(terms).map(|variable| Opaque { variable, what, is_x }));
+    term
+}
+
+fn x(terms: &mut Terms, all: &mut Vec<Opaque>, width: usize, place: &str) -> Term {
+    opaque(terms, all, width, format!("an X{place}"), true)
+}

@@ -1,0 +1,98 @@
+//! Faults planted in the emitted Verilog, every one of which the proof must catch.
+
+use crate::equivalence::{Opaque, wrapper};
+use crate::faults::unit;
+use crate::hand_written::validate;
+use fesi_runtime::build::Validation;
+use fesi_runtime::{Circuit, ErrorKind, Reset};
+
+/// Each fault is the text to replace, what replaces it, and a part of the error.
+#[track_caller]
+fn all_caught(circuit: &Circuit, faults: &[(&str, &str, &str)]) {
+    let text = circuit.verilog_with(Validation::Skip).unwrap();
+    validate(circuit, &text).unwrap();
+    for &(old, new, message) in faults {
+        assert!(text.contains(old), "no `{old}` in\n{text}");
+        let failure = validate(circuit, &text.replacen(old, new, 1)).expect_err(new);
+        assert!(
+            failure.kind() == ErrorKind::Failed && failure.to_string().contains(message),
+            "`{new}`: {failure}"
+        );
+    }
+}
+
+#[test]
+fn wrong_logic_is_caught() {
+    all_caught(
+        &unit(),
+        &[
+            ("total - x", "x - total", "the next `total` is"),
+            (">>>", ">>", "the next `total` is"),
+            ("$signed(x) <", "x <", "`flag` is"),
+            ("x[6:4]", "x[7:5]", "in the source, but"),
+            ("total * x", "total * x[30:0]", "the value is"),
+            ("16'h3e7", "16'h3e6", "the guard is"),
+            ("][31:16] <=", "][30:16] <=", "the next `file["),
+            ("32'd0) ? 32'hffffffff", "32'd0) ? 32'bx", "depends on an X"),
+        ],
+    );
+}
+
+#[test]
+fn wrong_state_is_caught() {
+    all_caught(
+        &unit(),
+        &[
+            (
+                "initial total = 32'd5",
+                "initial total = 32'd4",
+                "`total` is 32'h4 at power-up, but 32'h5 in the source",
+            ),
+            ("initial total = 32'd5;", "", "`total` has no value at power-up"),
+            ("file[1] = 32'd22", "file[2] = 32'd22", "`file` at address 1 is 32'h0 at power-up"),
+            ("i < 8", "i < 7", "`file` at address 7 has no value at power-up"),
+            ("[0:7]", "[0:8]", "`file` does not have entries 0 to 7 of 32 bits"),
+            ("reg [31:0] total", "reg [32:0] total", "`total` has 33 bits, not 32"),
+            (
+                "total <= 32'd5",
+                "total <= 32'd0",
+                "during reset, the next `total` is 5 in the source, but 0 in the Verilog",
+            ),
+            ("if (rst)", "if (!rst)", "the next `total` is"),
+            ("!rst && ", "", "during reset, the next `file["),
+            ("posedge clk", "negedge clk", "`total` is not written on the rising edge of `clk`"),
+            ("posedge clk", "posedge clk or posedge rst", "`total` has an asynchronous reset"),
+            ("wire [15:0] code", "wire [14:0] code", "the port `code` has 15 bits, not 16"),
+        ],
+    );
+}
+
+#[test]
+fn an_asynchronous_reset_is_checked() {
+    all_caught(
+        &unit().with_reset(Reset::AsyncLow),
+        &[
+            (" or negedge rst_n", "", "`total` has no asynchronous reset"),
+            (
+                "negedge rst_n)\n    if (!rst_n)",
+                "posedge rst_n)\n    if (rst_n)",
+                "`total` is not reset just while",
+            ),
+            ("total <= 32'd5", "total <= 32'd6", "during reset, the next `total` is 5"),
+        ],
+    );
+}
+
+#[test]
+fn a_wrong_instance_is_caught() {
+    all_caught(
+        &wrapper::<Opaque<0, -3>>(1),
+        &[
+            ("first #", "second #", "the instance `unit` is of `second`, not `first`"),
+            (".MODE(-3)", ".MODE(3)", "the instance `unit` has other parameters"),
+            (".run(!rst)", ".run(rst)", "`unit` has the wrong signal on the pin `run`"),
+            (".clock(clk)", ".clock(!clk)", "`unit` has the wrong signal on the pin `clock`"),
+            ("8'd1", "8'd2", "`unit.x` is"),
+        ],
+    );
+}
