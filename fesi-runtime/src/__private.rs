@@ -2,21 +2,17 @@
 
 pub use crate::compiler::stages::{Stage, netlist, stages};
 pub use crate::construct::*;
-pub use crate::lang::action::no_result;
-pub use crate::lang::aggregate::{Callee, Constructor, Function, Part, record, sample};
+pub use crate::lang::aggregate::{Callee, Constructor, Function, Part, record};
 pub use crate::lang::arena::Wire;
 pub use crate::lang::arms::Arms;
-pub use crate::lang::builder::initial;
+pub use crate::lang::checked::Given;
 pub use crate::lang::convert::argument;
 pub use crate::lang::expr::field;
 pub use crate::lang::hardware::{NoFields, advance, widest};
 pub use crate::lang::index::{index_literal, range, slice};
 pub use crate::lang::literal::{literal, literal_argument};
-pub use crate::lang::operator::{condition, declared};
-pub use crate::lang::pattern::{
-    always, bit_pattern, cases, covered, fields, items, pattern, variant,
-};
-pub use crate::lang::position::{Rust, Signal, action};
+pub use crate::lang::pattern::{always, cases, covered, items, variant};
+pub use crate::lang::position::{Rust, Signal, action, signal};
 #[cfg(feature = "prove")]
 pub use crate::prove::validate::validate;
 pub use crate::ty::{Enum, Record, Type};

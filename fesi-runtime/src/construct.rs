@@ -1,5 +1,6 @@
 //! The typed constructors that [`fesi!`](crate::fesi) expands to, for calling by hand.
 //!
+//! The macro reaches some of them through a thin wrapper that only rewords their type errors.
 //! [`Expr`](crate::Expr) also has Rust's arithmetic, bitwise and shift operators, and
 //! [`IntoExpr`](crate::IntoExpr) makes constants.
 //!

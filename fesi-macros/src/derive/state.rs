@@ -112,7 +112,9 @@ fn declaration(
     }
     if let Some(init) = &options.init {
         let value = crate::expand::expression(root, init.to_token_stream());
-        steps.extend(quote_spanned!(init.span()=> __fesi::initial(#builder, &#handle, #value);));
+        steps.extend(
+            quote_spanned!(init.span()=> __fesi::Given((&mut *#builder, &#handle, #value)).init();),
+        );
     }
     if let Some(contents) = &options.contents {
         steps.extend(quote_spanned!(contents.span()=> #builder.contents(#handle, #contents);));

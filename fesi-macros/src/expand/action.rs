@@ -1,7 +1,7 @@
 //! Expands blocks, and terms in action position.
 
-use super::branch::Position;
-use super::{Expander, braced, call, error, glue, report};
+use super::branch::{Position, result_span};
+use super::{Expander, braced, call, checked, error, glue, report};
 use crate::syntax::{Binding, Block, Form, Shape, Statement, Term};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -29,11 +29,13 @@ impl Expander {
             Form::Not(element) if element.is_rust() => call("read", span, [self.raw(element)]),
             Form::Assign(target, value) => self.assign(span, target, value),
             Form::ReadAt(memory, address) => {
-                call("read_at", span, [self.raw(memory), self.value(address)])
+                checked("read_at", span, [self.raw(memory), self.value(address)])
             }
-            Form::WriteAt(memory, address, value) => {
-                call("write_at", span, [self.raw(memory), self.value(address), self.value(value)])
-            }
+            Form::WriteAt(memory, address, value) => checked(
+                "write_at",
+                span,
+                [self.raw(memory), self.value(address), self.value(value)],
+            ),
             Form::For { header, body } => {
                 let block = self.temporary(span);
                 let step = run(&block, span, &self.action_block(body));
@@ -77,19 +79,18 @@ impl Expander {
         if !target.is_rust() {
             return error(target.span, "the left of `::=` is a register or an output, with no `!`");
         }
-        call("write", span, [self.raw(target), self.value(value)])
+        checked("write", span, [self.raw(target), self.value(value)])
     }
 
     /// Groups to the right, so that the first alternative's guard alone selects it.
     fn or_else(&mut self, span: Span, alternatives: &[Term]) -> TokenStream {
-        if let [left, right] = alternatives {
-            return call("or_else", span, [self.action(left), self.action(right)]);
-        }
         let chain = self.temporary(span);
         let mut steps = quote!(let mut #chain = __fesi::Arms::new(););
         for alternative in alternatives {
             let action = self.action(alternative);
-            steps.extend(quote_spanned!(alternative.span=> #chain.alternative(#action);));
+            let span = result_span(alternative);
+            let step = checked("alternative", span, [quote!(&mut #chain), action]);
+            steps.extend(quote!(#step;));
         }
         braced(span, steps, quote_spanned!(span=> #chain.into_action()))
     }
@@ -162,7 +163,7 @@ impl Expander {
 
     fn bind(&mut self, binding: &Binding, mut value: TokenStream) -> TokenStream {
         if let Some(ty) = &binding.ty {
-            value = quote_spanned!(binding.value.span=> __fesi::declared::<#ty, _>(#value));
+            value = quote_spanned!(binding.value.span=> __fesi::Given(#value).declared::<#ty>());
         }
         self.destructure(&binding.pattern, value)
     }

@@ -2,7 +2,7 @@
 
 use super::action::skip;
 use super::pattern::Matcher;
-use super::{Expander, braced, call, coverage};
+use super::{Expander, braced, call, checked, coverage};
 use crate::syntax::{Case, Form, Term, Test};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -14,7 +14,7 @@ pub enum Position {
 }
 
 /// The token that an error about a branch's type points at.
-fn result_span(mut term: &Term) -> Span {
+pub fn result_span(mut term: &Term) -> Span {
     while let Form::Block(block) = &term.form
         && let Some(tail) = &block.tail
     {
@@ -39,10 +39,10 @@ impl Chain {
         condition: &TokenStream,
         body: &TokenStream,
     ) {
-        let method =
-            Ident::new(if self.position == Position::Action { "action" } else { "value" }, span);
+        let method = if self.position == Position::Action { "action_arm" } else { "value_arm" };
         let name = &self.name;
-        let arm = braced(span, setup, quote_spanned!(span=> #name.#method(#condition, #body)));
+        let arm =
+            braced(span, setup, checked(method, span, [&quote!(&mut #name), condition, body]));
         self.steps.extend(quote!(#arm;));
     }
 
@@ -72,12 +72,12 @@ impl Expander {
     ) -> TokenStream {
         let body = |expander: &mut Self, term: &Term| match other {
             Some(_) => expander.body(position, term),
-            None => call("no_result", result_span(term), [expander.action(term)]),
+            None => checked("no_result", result_span(term), [expander.action(term)]),
         };
         let last = other.map_or(skip(span), |other| self.body(position, other));
         if let [(Test::Condition(condition), then)] = arms {
             let function = if position == Position::Action { "if_else" } else { "mux" };
-            return call(function, span, [self.condition(condition), body(self, then), last]);
+            return checked(function, span, [self.condition(condition), body(self, then), last]);
         }
         let mut chain = self.chain(position, span, &TokenStream::new());
         for (test, term) in arms {

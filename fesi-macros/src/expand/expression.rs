@@ -1,7 +1,7 @@
 //! Expands terms in expression position.
 
 use super::branch::Position;
-use super::{Expander, braced, call, error, glue, signal};
+use super::{Expander, braced, call, checked, error, given, glue, signal};
 use crate::syntax::{Form, Integer, Term};
 use proc_macro2::{Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
@@ -53,7 +53,11 @@ impl Expander {
     /// An `Expr`.
     pub(super) fn value(&mut self, term: &Term) -> TokenStream {
         let raw = self.raw(term);
-        if term.is_rust() { signal(term.span, &raw) } else { raw }
+        match term.form {
+            Form::Index(..) => call("signal", term.span, [raw]),
+            _ if term.is_rust() => signal(term.span, &raw),
+            _ => raw,
+        }
     }
 
     pub(super) fn condition(&mut self, term: &Term) -> TokenStream {
@@ -62,7 +66,7 @@ impl Expander {
                 error(term.span, "a condition is a `bool`: write `true` or `false`")
             }
             Form::Binary("==" | "!=" | "<" | "<=" | ">" | ">=" | "&&" | "||", ..) => self.raw(term),
-            _ => call("condition", term.span, [self.value(term)]),
+            _ => checked("condition", term.span, [self.value(term)]),
         }
     }
 
@@ -105,8 +109,10 @@ impl Expander {
             Form::Index(base, index) => {
                 let base = self.borrowed(base);
                 match index.small_integer() {
-                    Some(index) => quote_spanned!(span=> __fesi::index_literal::<#index, _>(#base)),
-                    None => call("index", span, [base, self.amount(index)]),
+                    Some(index) => {
+                        quote_spanned!(span=> __fesi::index_literal::<#index, _, _>(#base))
+                    }
+                    None => checked("index", span, [base, self.amount(index)]),
                 }
             }
             Form::Range { base, low, high, inclusive } => {
@@ -132,7 +138,7 @@ impl Expander {
                 // These have no width of their own to convert from.
                 match operand.form {
                     Form::Integer(_) | Form::Concat(_) | Form::Splice(_) => {
-                        quote_spanned!(span=> __fesi::declared::<#ty, _>(#value))
+                        quote_spanned!(span=> __fesi::Given(#value).declared::<#ty>())
                     }
                     _ => quote_spanned!(span=> __fesi::cast::<#ty, _>(#value)),
                 }
@@ -160,7 +166,7 @@ impl Expander {
 
     fn borrowed(&mut self, term: &Term) -> TokenStream {
         let receiver = self.receiver(term);
-        quote_spanned!(glue(term.span)=> &#receiver)
+        quote_spanned!(term.span=> &#receiver)
     }
 
     fn tuple(&mut self, span: Span, fields: &[Term]) -> TokenStream {
@@ -187,12 +193,15 @@ impl Expander {
             "/" => "div",
             _ => "rem",
         };
-        let operands = match operator {
-            "||" | "&&" => [self.condition(left), self.condition(right)],
-            "<<" | ">>" => [self.value(left), self.amount(right)],
-            _ => [self.value(left), self.value(right)],
-        };
-        call(name, span, operands)
+        match operator {
+            "||" | "&&" => call(name, span, [self.condition(left), self.condition(right)]),
+            "<<" | ">>" => call(name, span, [self.value(left), self.amount(right)]),
+            _ => {
+                let (name, given) =
+                    (Ident::new(name, span), given(span, [self.value(left), self.value(right)]));
+                quote_spanned!(span=> #given.operands(__fesi::#name))
+            }
+        }
     }
 
     /// An index or a shift amount, which may be a Rust integer as well as a signal. Arithmetic
@@ -285,14 +294,14 @@ impl Expander {
             let (field, value, text) =
                 (self.temporary(term.span), self.value(term), field_name(name));
             steps.extend(quote!(let #field = #value;));
-            samples.push(quote_spanned!(term.span=> #name: __fesi::sample(#field),));
+            samples.push(quote_spanned!(term.span=> #name: __fesi::Given(#field).sample(),));
             parts.push(quote_spanned!(term.span=> (#text, __fesi::Part::of(#field))));
         }
         let mut rest = quote!(::core::option::Option::None);
         if let Some(base) = base {
             let (name, value) = (self.temporary(base.span), self.value(base));
             steps.extend(quote!(let #name = #value;));
-            samples.push(quote_spanned!(base.span=> ..__fesi::sample(#name)));
+            samples.push(quote_spanned!(base.span=> ..__fesi::Given(#name).sample()));
             rest = quote!(::core::option::Option::Some(#name));
         }
         let sample = quote_spanned!(span=> #path { #(#samples)* });

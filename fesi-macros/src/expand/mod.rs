@@ -58,6 +58,23 @@ fn call<A: ToTokens>(name: &str, span: Span, args: impl IntoIterator<Item = A>) 
     quote_spanned!(span=> __fesi::#name(#(#args),*))
 }
 
+/// `__fesi::Given((args)).method()`: a constructor whose type errors are reworded.
+fn checked<A: ToTokens>(
+    method: &str,
+    span: Span,
+    args: impl IntoIterator<Item = A>,
+) -> TokenStream {
+    let (method, given) = (Ident::new(method, span), given(span, args));
+    quote_spanned!(span=> #given.#method())
+}
+
+fn given<A: ToTokens>(span: Span, args: impl IntoIterator<Item = A>) -> TokenStream {
+    match &args.into_iter().collect::<Vec<A>>()[..] {
+        [only] => quote_spanned!(span=> __fesi::Given(#only)),
+        args => quote_spanned!(span=> __fesi::Given((#(#args),*))),
+    }
+}
+
 /// A Rust value as an `Expr`.
 fn signal(span: Span, value: &dyn ToTokens) -> TokenStream {
     quote_spanned!(span=> __fesi::Rust(#value).__signal())

@@ -2,7 +2,7 @@
 
 use super::coverage::{self, Widths};
 use super::expression::{field_name, literal};
-use super::{Expander, call, error, signal};
+use super::{Expander, call, checked, error, signal};
 use crate::syntax::{Pattern, Shape, Term};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -136,8 +136,8 @@ impl<'a> Matcher<'a> {
         value: &Ident,
         constant: &TokenStream,
     ) -> TokenStream {
-        let constant = quote_spanned!(span=> __fesi::pattern(#constant, #value));
-        call(function, span, [value.to_token_stream(), constant])
+        let function = Ident::new(function, span);
+        quote_spanned!(span=> __fesi::Given((#value, #constant)).pattern(__fesi::#function))
     }
 
     fn pattern(&mut self, pattern: &Pattern, value: &Ident, place: &str, found: &mut Found) {
@@ -180,9 +180,9 @@ impl<'a> Matcher<'a> {
             }
             Shape::Bits(bits) => {
                 let width = bits.len();
-                found
-                    .tests
-                    .push(quote_spanned!(span=> __fesi::bit_pattern::<#width, _>(#value, #bits)));
+                found.tests.push(
+                    quote_spanned!(span=> __fesi::Given(#value).bit_pattern::<#width>(#bits)),
+                );
             }
             Shape::Tuple(_) | Shape::Array(_) => self.sequence(pattern, value, place, found),
             Shape::TupleVariant(..) | Shape::Struct { .. } => {
@@ -202,7 +202,7 @@ impl<'a> Matcher<'a> {
         let source = match pattern.shape {
             Shape::Array(_) => quote_spanned!(span=> __fesi::items(#value)),
             _ if parts.len() < pattern.parts().len() => quote_spanned!(span=> *#value),
-            _ => quote_spanned!(span=> __fesi::fields::<(#(#holes,)*), _>(#value)),
+            _ => quote_spanned!(span=> __fesi::Given(#value).fields::<(#(#holes,)*)>()),
         };
         self.steps.extend(quote!(let #shape = #source;));
         for ((name, part), value) in parts.into_iter().zip(&names) {
@@ -265,7 +265,7 @@ impl<'a> Matcher<'a> {
             for (name, value) in own.bindings {
                 match has(&merged, &name) {
                     Some(at) => {
-                        let choice = call("mux", name.span(), [&test, &value, &merged[at].1]);
+                        let choice = checked("mux", name.span(), [&test, &value, &merged[at].1]);
                         merged[at] = (name.clone(), self.define(name.span(), &choice));
                     }
                     None => merged.push((name, value)),

@@ -3,7 +3,6 @@
 use super::arena::{Arena, Wire, build};
 use super::expr::Expr;
 use super::hardware::Hardware;
-use super::typing::{NoResult, Rule, SameAlternatives, SameBranches};
 use crate::Result;
 use crate::ir::{Kind, Lint, TermId};
 use std::any::type_name;
@@ -56,6 +55,11 @@ impl<T: Hardware> Action<T> {
     #[track_caller]
     pub(crate) fn new(kind: impl FnOnce(&mut Arena) -> Result<Kind>) -> Self {
         Self::build(|arena| kind(arena).map(|kind| arena.push(kind, T::WIDTH)))
+    }
+
+    /// The same action, where rustc has checked that `U` is `T`.
+    pub(crate) fn retyped<U>(self) -> Action<U> {
+        Action { wire: self.wire, result: PhantomData }
     }
 
     pub(crate) fn wire(self) -> Wire {
@@ -127,35 +131,17 @@ pub fn assert(condition: Expr<bool>) -> Action<()> {
 
 /// `a orElse b`: runs `a`, and if that aborts, drops its writes and runs `b`.
 #[track_caller]
-pub fn or_else<A: Hardware, B: Hardware>(a: Action<A>, b: Action<B>) -> Action<A>
-where
-    Rule: SameAlternatives<A, B>,
-{
+pub fn or_else<T: Hardware>(a: Action<T>, b: Action<T>) -> Action<T> {
     Action::new(|arena| Ok(Kind::OrElse(a.term(arena)?, b.term(arena)?)))
 }
 
 /// `if condition { a } else { b }`. When `a` aborts, `b` does not run.
 #[track_caller]
-pub fn if_else<A: Hardware, B: Hardware>(
-    condition: Expr<bool>,
-    a: Action<A>,
-    b: Action<B>,
-) -> Action<A>
-where
-    Rule: SameBranches<A, B>,
-{
+pub fn if_else<T: Hardware>(condition: Expr<bool>, a: Action<T>, b: Action<T>) -> Action<T> {
     Action::new(|arena| {
         let condition = condition.term(arena)?;
         Ok(Kind::If { condition, then: a.term(arena)?, otherwise: b.term(arena)? })
     })
-}
-
-/// Demands that a branch of an `if` with no `else` returns nothing.
-pub fn no_result<T: Hardware>(action: Action<T>) -> Action<()>
-where
-    Rule: NoResult<T>,
-{
-    Action { wire: action.wire, result: PhantomData }
 }
 
 /// A sequence of actions under construction: the paper's `Bind`, with no closures.

@@ -2,9 +2,9 @@
 
 use super::arena::{Arena, Wire};
 use super::expr::Expr;
-use super::hardware::{Hardware, for_each_tuple, from_bits, to_bits};
+use super::hardware::{Hardware, for_each_tuple, to_bits};
 use super::int::Int;
-use super::typing::{HasField, Rule, require};
+use super::typing::require;
 use crate::ir::TermId;
 use crate::ty::{Enum, Record, Type};
 use crate::{Error, Result};
@@ -81,16 +81,9 @@ pub fn concat<P: Parts, const W: usize>(parts: P) -> Expr<Int<W>> {
     Expr::build(|arena| terms(arena, &parts).map(|parts| arena.join(Op::Concat, &parts)))
 }
 
-/// A value whose bits are all zero. A struct literal is built once from these, as plain Rust, so
-/// that rustc checks its fields and we learn which variant it is.
-pub fn sample<F: Hardware, T: Hardware>(_like: Expr<T>) -> F
-where
-    Rule: HasField<F, T>,
-{
-    from_bits(&Bits::zero(F::WIDTH))
-}
-
 /// The struct or variant that `sample` is, with these fields and the rest from `base`.
+///
+/// The sample is the same literal in plain Rust, so that rustc checks its fields.
 #[track_caller]
 pub fn record<T: Hardware>(sample: T, fields: &[(&str, Part)], base: Option<Expr<T>>) -> Expr<T> {
     Expr::build(|arena| {

@@ -74,6 +74,8 @@ pub(crate) struct Arena {
     blocks: u32,
     /// The place of the constructor that is running.
     pub source: Source,
+    /// Takes the place of the caller, inside [`pinned`].
+    pinned: Option<Source>,
     pub terms: Vec<Term>,
     pub names: Vec<Name>,
     pub allowed: Vec<(TermId, Lint)>,
@@ -96,6 +98,7 @@ pub(crate) fn elaborate<R>(design: u32, body: impl FnOnce() -> R) -> Result<(Are
         design,
         blocks: 0,
         source: Source::caller(),
+        pinned: None,
         terms: Vec::new(),
         names: Vec::new(),
         allowed: Vec::new(),
@@ -115,6 +118,7 @@ pub(crate) fn attempt<R>(body: impl FnOnce(&mut Arena) -> Result<R>) -> Option<R
     let source = Source::caller();
     ARENAS.with_borrow_mut(|arenas| {
         let arena = arenas.last_mut().filter(|arena| arena.error.is_none())?;
+        let source = arena.pinned.unwrap_or(source);
         arena.source = source;
         let result = body(arena).and_then(|result| arena.check_size().map(|()| result));
         let locate = |error: Error| if error.place().is_some() { error } else { error.at(source) };
@@ -132,6 +136,18 @@ pub(crate) fn build(width: usize, body: impl FnOnce(&mut Arena) -> Result<TermId
         Ok(Wire { arena: arena.id, term, low: 0 })
     });
     wire.unwrap_or(Wire::NOWHERE)
+}
+
+/// Puts what `body` builds down to the caller, whose line a call through a function pointer loses.
+#[track_caller]
+pub(crate) fn pinned<R>(body: impl FnOnce() -> R) -> R {
+    let pin = |source: Option<Source>| {
+        ARENAS.with_borrow_mut(|arenas| arenas.last_mut().map(|arena| arena.pinned = source))
+    };
+    pin(Some(Source::caller()));
+    let result = body();
+    pin(None);
+    result
 }
 
 /// Fails the design under construction.

@@ -6,7 +6,6 @@ use super::action::Action;
 use super::arena::{Arena, Wire};
 use super::expr::Expr;
 use super::hardware::Hardware;
-use super::typing::{Rule, SameAlternatives, SameBranches};
 use crate::Result;
 use crate::ir::{Kind, TermId};
 use fesi_backend::{Op, Source};
@@ -22,31 +21,10 @@ impl<A: Hardware> Arms<A> {
         Self(Vec::new(), PhantomData)
     }
 
-    /// An arm that is an expression.
+    /// An arm without a condition is an action that is taken unless it aborts.
     #[track_caller]
-    pub fn value<B: Hardware>(&mut self, condition: Expr<bool>, value: Expr<B>)
-    where
-        Rule: SameBranches<A, B>,
-    {
-        self.0.push((Some(condition), value.wire(), Source::caller()));
-    }
-
-    /// An arm that is an action.
-    #[track_caller]
-    pub fn action<B: Hardware>(&mut self, condition: Expr<bool>, action: Action<B>)
-    where
-        Rule: SameBranches<A, B>,
-    {
-        self.0.push((Some(condition), action.wire(), Source::caller()));
-    }
-
-    /// An action that is taken unless it aborts.
-    #[track_caller]
-    pub fn alternative<B: Hardware>(&mut self, action: Action<B>)
-    where
-        Rule: SameAlternatives<A, B>,
-    {
-        self.0.push((None, action.wire(), Source::caller()));
+    pub(crate) fn push(&mut self, condition: Option<Expr<bool>>, body: Wire) {
+        self.0.push((condition, body, Source::caller()));
     }
 
     /// The multiplexers.

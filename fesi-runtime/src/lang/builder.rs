@@ -3,10 +3,8 @@
 use super::arena::{Handle, check_width, fail};
 use super::convert::{IntoExpr, IntoValue};
 use super::element::{Input, Output, Reg, RegFile};
-use super::expr::Expr;
 use super::external::External;
 use super::hardware::{Hardware, to_bits};
-use super::typing::{Rule, Stores};
 use crate::ty::Type;
 use crate::{Error, Result};
 use fesi_backend::{Bits, Contents, Element, ElementId, ElementKind, Instance, Source};
@@ -141,7 +139,7 @@ impl Builder {
     /// Sets the initial value of a register, the idle value of an output, or every entry of a
     /// memory; of each one, for an array of them.
     #[track_caller]
-    pub fn init<H: Initial>(&mut self, target: &H, value: impl IntoExpr<H::Value>) {
+    pub fn init<T: Hardware>(&mut self, target: &impl Initial<T>, value: impl IntoExpr<T>) {
         let Some(value) = value.into_expr().constant_value() else {
             return fail(Error::input("an initial value must be a constant"));
         };
@@ -237,10 +235,7 @@ pub(crate) fn entries<const A: usize, T: Hardware>(
     label = "`init` needs a `Reg`, an `Output`, a memory or an array of them",
     note = "an input is driven from outside; for a nested struct, put `init` on its own fields"
 )]
-pub trait Initial {
-    #[doc(hidden)]
-    type Value: Hardware;
-
+pub trait Initial<T> {
     #[doc(hidden)]
     fn handles(&self) -> Vec<Handle>;
 }
@@ -263,9 +258,7 @@ macro_rules! elements {
     )*};
     (@initial $ty:ty, [$($generics:tt)*] Initial) => {
         #[diagnostic::do_not_recommend]
-        impl<$($generics)* T: Hardware> Initial for $ty {
-            type Value = T;
-
+        impl<$($generics)* T: Hardware> Initial<T> for $ty {
             fn handles(&self) -> Vec<Handle> {
                 vec![self.0]
             }
@@ -285,9 +278,7 @@ elements! {
 }
 
 #[diagnostic::do_not_recommend]
-impl<H: Initial, const N: usize> Initial for [H; N] {
-    type Value = H::Value;
-
+impl<T, H: Initial<T>, const N: usize> Initial<T> for [H; N] {
     fn handles(&self) -> Vec<Handle> {
         self.iter().flat_map(H::handles).collect()
     }
@@ -303,13 +294,4 @@ impl<S: State, const N: usize> State for [S; N] {
 #[diagnostic::do_not_recommend]
 impl State for () {
     fn declare(_: &mut Builder) {}
-}
-
-/// The `init` attribute.
-#[track_caller]
-pub fn initial<H: Initial, V: Hardware>(builder: &mut Builder, target: &H, value: Expr<V>)
-where
-    Rule: Stores<H::Value, V>,
-{
-    builder.init(target, value.part::<H::Value>(0));
 }

@@ -31,7 +31,8 @@ impl<T: Hardware> IntoValue<T> for T {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be used as a signal",
     label = "expected an expression or a hardware value",
-    note = "a signal is an `Expr`, a value of a hardware type, or a Rust integer where an `Int` or `SInt` is expected"
+    note = "a signal is an `Expr`, a value of a hardware type, or a Rust integer where an `Int` or `SInt` is expected",
+    note = "a register is read with `do x <- !r;`, and a register file with `do x <- read m [: i];`"
 )]
 pub trait IntoExpr<T: Hardware> {
     /// The expression. An integer that does not fit fails the design, at the caller's line.

@@ -5,7 +5,7 @@ use super::arena::{Arena, Handle};
 use super::expr::Expr;
 use super::hardware::Hardware;
 use super::int::Int;
-use super::typing::{Addresses, Rule, Stores, require};
+use super::typing::require;
 use crate::Result;
 use crate::ir::{Kind, TermId};
 use std::fmt;
@@ -131,9 +131,7 @@ impl<const A: usize, T: Hardware> RegFile<A, T> {
     label = "cannot be read with `!`",
     note = "for \"not\" write `ret !x` or `let y = !x;`; a register file is read with `read m [: i]`; an output cannot be read"
 )]
-pub trait Readable {
-    type Value: Hardware;
-
+pub trait Readable<T> {
     /// The element, and whether the read is forwarded.
     fn source(self) -> (Handle, bool);
 }
@@ -143,9 +141,7 @@ pub trait Readable {
     label = "cannot be written with `::=`",
     note = "an input is driven from outside; a variable cannot change; a register file is written with `write m [: i <- v]`"
 )]
-pub trait Writable {
-    type Value: Hardware;
-
+pub trait Writable<T> {
     fn target(self) -> Handle;
 }
 
@@ -154,10 +150,7 @@ pub trait Writable {
     label = "not a `RegFile`",
     note = "a register is read with `!r`, an array is indexed with `a[i]`, and a `Ram` has `request` and `response`"
 )]
-pub trait ReadableMemory {
-    type Address: Hardware;
-    type Value: Hardware;
-
+pub trait ReadableMemory<const A: usize, T> {
     fn source(self) -> (Handle, bool);
 }
 
@@ -166,20 +159,14 @@ pub trait ReadableMemory {
     label = "not a `RegFile`",
     note = "a register is written with `r ::= v`, an array in one with `r ::= a.update(i, v)`, and a `Ram` has a `write` method"
 )]
-pub trait WritableMemory {
-    type Address: Hardware;
-    type Value: Hardware;
-
+pub trait WritableMemory<const A: usize, T> {
     fn target(self) -> Handle;
 }
 
 macro_rules! access {
     ($($trait:ident for $ty:ty $([$a:ident])?, $method:ident -> $result:ty, |$own:ident| $body:expr;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$(const $a: usize,)? T: Hardware> $trait for $ty {
-            $(type Address = Int<$a>;)?
-            type Value = T;
-
+        impl<$(const $a: usize,)? T: Hardware> $trait<$($a,)? T> for $ty {
             #[inline]
             fn $method(self) -> $result {
                 let $own = self;
@@ -210,7 +197,7 @@ fn address_term<A: Hardware>(arena: &mut Arena, address: Expr<A>) -> Result<Opti
 
 /// `!element`: the value of a register or input at the start of the cycle.
 #[track_caller]
-pub fn read<H: Readable>(element: H) -> Action<H::Value> {
+pub fn read<T: Hardware>(element: impl Readable<T>) -> Action<T> {
     let (handle, forwarded) = element.source();
     Action::new(|arena| {
         Ok(Kind::Read { element: arena.element(handle)?, address: None, forwarded })
@@ -219,10 +206,7 @@ pub fn read<H: Readable>(element: H) -> Action<H::Value> {
 
 /// `element ::= value`.
 #[track_caller]
-pub fn write<H: Writable, V: Hardware>(element: H, value: Expr<V>) -> Action<()>
-where
-    Rule: Stores<H::Value, V>,
-{
+pub fn write<T: Hardware>(element: impl Writable<T>, value: Expr<T>) -> Action<()> {
     let handle = element.target();
     Action::new(|arena| {
         let (element, data) = (arena.element(handle)?, value.term(arena)?);
@@ -232,10 +216,10 @@ where
 
 /// `read memory [: address]`.
 #[track_caller]
-pub fn read_at<M: ReadableMemory, I: Hardware>(memory: M, address: Expr<I>) -> Action<M::Value>
-where
-    Rule: Addresses<M::Address, I>,
-{
+pub fn read_at<const A: usize, T: Hardware>(
+    memory: impl ReadableMemory<A, T>,
+    address: Expr<Int<A>>,
+) -> Action<T> {
     let (handle, forwarded) = memory.source();
     Action::new(|arena| {
         let (element, address) = (arena.element(handle)?, address_term(arena, address)?);
@@ -245,14 +229,11 @@ where
 
 /// `write memory [: address <- value]`.
 #[track_caller]
-pub fn write_at<M: WritableMemory, I: Hardware, V: Hardware>(
-    memory: M,
-    address: Expr<I>,
-    value: Expr<V>,
-) -> Action<()>
-where
-    Rule: Addresses<M::Address, I> + Stores<M::Value, V>,
-{
+pub fn write_at<const A: usize, T: Hardware>(
+    memory: impl WritableMemory<A, T>,
+    address: Expr<Int<A>>,
+    value: Expr<T>,
+) -> Action<()> {
     let handle = memory.target();
     Action::new(|arena| {
         let (element, address) = (arena.element(handle)?, address_term(arena, address)?);

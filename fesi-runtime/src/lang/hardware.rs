@@ -88,6 +88,7 @@ pub const fn widest(widths: &[usize]) -> usize {
     most
 }
 
+#[diagnostic::do_not_recommend]
 impl Hardware for bool {
     const WIDTH: usize = 1;
     type Fields = NoFields;
@@ -111,6 +112,7 @@ impl Hardware for bool {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Hardware, const N: usize> Hardware for [T; N] {
     const WIDTH: usize = T::WIDTH * N;
     type Fields = NoFields;
@@ -134,6 +136,7 @@ impl<T: Hardware, const N: usize> Hardware for [T; N] {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Hardware> Hardware for Option<T> {
     const WIDTH: usize = 1 + T::WIDTH;
     type Fields = NoFields;
@@ -186,6 +189,7 @@ macro_rules! tuple {
     ($($ty:ident $index:tt)*) => {
         // The empty tuple uses none of the arguments.
         #[allow(unused_variables, unused_mut, clippy::unused_unit)]
+        #[diagnostic::do_not_recommend]
         impl<$($ty: Hardware),*> Hardware for ($($ty,)*) {
             const WIDTH: usize = 0 $(+ $ty::WIDTH)*;
             type Fields = ($(Expr<$ty>,)*);

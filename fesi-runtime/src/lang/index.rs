@@ -16,28 +16,25 @@ use fesi_backend::{Bits, Op};
     message = "`{Self}` cannot be indexed by `{I}`",
     note = "an integer or an array is indexed by a `usize` or an `Int<N>` signal; a register file is read with `do x <- read m [: i];`, and only values, not registers, can be picked by a signal"
 )]
-pub trait Subscript<I> {
-    #[doc(hidden)]
-    type Item;
-
+pub trait Subscript<I, Item> {
     /// The length, if the type tells.
     #[doc(hidden)]
     const LENGTH: usize = usize::MAX;
 
     #[doc(hidden)]
     #[track_caller]
-    fn subscript(&self, index: I) -> Self::Item;
+    fn subscript(&self, index: I) -> Item;
 }
 
 /// `base[index]`. A signal past the end reads zero bits; a `usize` past the end fails the design.
 #[track_caller]
-pub fn index<B: Subscript<I> + ?Sized, I>(base: &B, index: I) -> B::Item {
+pub fn index<I, Item>(base: &(impl Subscript<I, Item> + ?Sized), index: I) -> Item {
     base.subscript(index)
 }
 
 /// `base[I]` for a literal `I`.
 #[track_caller]
-pub fn index_literal<const I: usize, B: Subscript<usize> + ?Sized>(base: &B) -> B::Item {
+pub fn index_literal<const I: usize, Item, B: Subscript<usize, Item> + ?Sized>(base: &B) -> Item {
     require!(I < B::LENGTH, "index " I " is out of range for a length of " (B::LENGTH) "");
     base.subscript(I)
 }
@@ -97,8 +94,7 @@ fn select<A: Unsigned, T: Hardware>(index: Expr<A>, items: &[Expr<T>]) -> Expr<T
 macro_rules! bits {
     ($($name:ident)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<const N: usize> Subscript<usize> for Expr<$name<N>> {
-            type Item = Expr<bool>;
+        impl<const N: usize> Subscript<usize, Expr<bool>> for Expr<$name<N>> {
             const LENGTH: usize = N;
 
             fn subscript(&self, index: usize) -> Expr<bool> {
@@ -107,9 +103,7 @@ macro_rules! bits {
         }
 
         #[diagnostic::do_not_recommend]
-        impl<const N: usize, A: Unsigned> Subscript<Expr<A>> for Expr<$name<N>> {
-            type Item = Expr<bool>;
-
+        impl<const N: usize, A: Unsigned> Subscript<Expr<A>, Expr<bool>> for Expr<$name<N>> {
             fn subscript(&self, index: Expr<A>) -> Expr<bool> {
                 super::operator::resize(shr(self.part::<Int<N>>(0), index), false)
             }
@@ -119,8 +113,7 @@ macro_rules! bits {
 bits!(Int SInt);
 
 #[diagnostic::do_not_recommend]
-impl<T: Hardware, const N: usize> Subscript<usize> for Expr<[T; N]> {
-    type Item = Expr<T>;
+impl<T: Hardware, const N: usize> Subscript<usize, Expr<T>> for Expr<[T; N]> {
     const LENGTH: usize = N;
 
     fn subscript(&self, index: usize) -> Expr<T> {
@@ -129,9 +122,7 @@ impl<T: Hardware, const N: usize> Subscript<usize> for Expr<[T; N]> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Hardware, const N: usize, A: Unsigned> Subscript<Expr<A>> for Expr<[T; N]> {
-    type Item = Expr<T>;
-
+impl<T: Hardware, const N: usize, A: Unsigned> Subscript<Expr<A>, Expr<T>> for Expr<[T; N]> {
     fn subscript(&self, index: Expr<A>) -> Expr<T> {
         select(index, &self.items())
     }
@@ -164,8 +155,7 @@ impl<T: Hardware> Entry for Expr<T> {
 macro_rules! tables {
     ($([$($generics:tt)*] $table:ty, $length:expr;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<E: Clone, $($generics)*> Subscript<usize> for $table {
-            type Item = E;
+        impl<E: Clone, $($generics)*> Subscript<usize, E> for $table {
             const LENGTH: usize = $length;
 
             fn subscript(&self, index: usize) -> E {
@@ -174,10 +164,8 @@ macro_rules! tables {
         }
 
         #[diagnostic::do_not_recommend]
-        impl<E: Entry, A: Unsigned, $($generics)*> Subscript<Expr<A>> for $table {
-            type Item = Expr<E::Value>;
-
-            fn subscript(&self, index: Expr<A>) -> Self::Item {
+        impl<E: Entry, A: Unsigned, $($generics)*> Subscript<Expr<A>, Expr<E::Value>> for $table {
+            fn subscript(&self, index: Expr<A>) -> Expr<E::Value> {
                 let mut items = Vec::with_capacity(self.len());
                 for entry in self {
                     items.push(entry.entry());
@@ -195,11 +183,10 @@ tables! {
 }
 
 #[diagnostic::do_not_recommend]
-impl<B: Subscript<I> + ?Sized, I> Subscript<I> for &B {
-    type Item = B::Item;
+impl<B: Subscript<I, Item> + ?Sized, I, Item> Subscript<I, Item> for &B {
     const LENGTH: usize = B::LENGTH;
 
-    fn subscript(&self, index: I) -> B::Item {
+    fn subscript(&self, index: I) -> Item {
         B::subscript(self, index)
     }
 }

@@ -170,6 +170,7 @@ macro_rules! integer {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl<const N: usize> Hardware for $name<N> {
             const WIDTH: usize = N;
             type Fields = NoFields;
@@ -203,8 +204,10 @@ macro_rules! integer {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl<const N: usize> Logic for $name<N> {}
 
+        #[diagnostic::do_not_recommend]
         impl<const N: usize> Number for $name<N> {
             const SIGNED: bool = $signed;
             type Resized<const M: usize> = $name<M>;

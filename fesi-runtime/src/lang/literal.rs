@@ -54,32 +54,33 @@ host_literals! {
 }
 host_literals!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
 
-macro_rules! literal {
-    ($(#[$doc:meta] $name:ident<$param:ident: $bound:ident> -> $result:ty;)*) => {$(
-        #[$doc]
-        #[track_caller]
-        pub fn $name<$param: $bound, const BITS: usize, const NEGATIVE: bool>(
-            words: &[u64],
-        ) -> $result {
-            require!(
-                <$result>::HAS_SIGN || !NEGATIVE,
-                "this literal is negative, but its type is unsigned; use an `SInt`, or `!0` for all ones"
-            );
-            require!(
-                (BITS == 0 && !NEGATIVE) || BITS + <$result>::HAS_SIGN as usize <= <$result>::CAPACITY,
-                "this literal needs " (BITS + <$result>::HAS_SIGN as usize)
-                " bits, but its type has " (<$result>::CAPACITY) ""
-            );
-            Literal::from_bits(with_sign(words, NEGATIVE))
-        }
-    )*};
+/// Fails the build unless the literal fits in a `$ty`.
+macro_rules! require_fit {
+    ($ty:ty) => {
+        require!(
+            <$ty>::HAS_SIGN || !NEGATIVE,
+            "this literal is negative, but its type is unsigned; use an `SInt`, or `!0` for all ones"
+        );
+        require!(
+            (BITS == 0 && !NEGATIVE) || BITS + <$ty>::HAS_SIGN as usize <= <$ty>::CAPACITY,
+            "this literal needs " (BITS + <$ty>::HAS_SIGN as usize)
+            " bits, but its type has " (<$ty>::CAPACITY) ""
+        );
+    };
 }
 
-literal! {
-    /// A literal in an expression.
-    literal<T: Number> -> Expr<T>;
-    /// A literal passed to a function, which may want a signal or a plain integer.
-    literal_argument<L: Literal> -> L;
+/// A literal in an expression.
+#[track_caller]
+pub fn literal<T: Number, const BITS: usize, const NEGATIVE: bool>(words: &[u64]) -> Expr<T> {
+    require_fit!(Expr<T>);
+    Literal::from_bits(with_sign(words, NEGATIVE))
+}
+
+/// A literal passed to a function, which may want a signal or a plain integer.
+#[track_caller]
+pub fn literal_argument<L: Literal, const BITS: usize, const NEGATIVE: bool>(words: &[u64]) -> L {
+    require_fit!(L);
+    L::from_bits(with_sign(words, NEGATIVE))
 }
 
 fn with_sign(words: &[u64], negative: bool) -> Bits {

@@ -5,6 +5,7 @@ pub(crate) mod aggregate;
 pub(crate) mod arena;
 pub(crate) mod arms;
 pub(crate) mod builder;
+pub(crate) mod checked;
 pub(crate) mod convert;
 pub(crate) mod element;
 pub(crate) mod expr;

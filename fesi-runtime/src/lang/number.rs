@@ -167,7 +167,7 @@ impl<T: Number> Expr<T> {
             W == T::WIDTH + M,
             "the product of " (T::WIDTH) " and " M " bits has " (T::WIDTH + M) ", but it is used as " W ""
         );
-        mul(resize::<_, T::Resized<W>>(self, T::SIGNED), resize(other, T::SIGNED))
+        mul(resize(self, T::SIGNED), resize(other, T::SIGNED))
     }
 }
 

@@ -4,9 +4,7 @@ use super::arena::Arena;
 use super::convert::IntoExpr;
 use super::expr::Expr;
 use super::hardware::Hardware;
-use super::typing::{
-    Condition, Declared, Logic, Number, Rule, SameBranches, SameOperands, Unsigned,
-};
+use super::typing::{Logic, Number, Unsigned};
 use crate::ir::TermId;
 use crate::ty::Type;
 use crate::{Error, Result};
@@ -28,17 +26,56 @@ pub(crate) fn unary<A: Hardware, R: Hardware>(op: Op, a: Expr<A>) -> Expr<R> {
     })
 }
 
-macro_rules! operators {
-    ($($(#[$doc:meta])* $name:ident, $std:ident::$method:ident, $bound:ident, $op:expr;)*) => {$(
-        $(#[$doc])*
-        #[track_caller]
-        pub fn $name<A: $bound, B: Hardware>(a: Expr<A>, b: Expr<B>) -> Expr<A>
-        where
-            Rule: SameOperands<A, B>,
-        {
-            binary($op, a, b)
-        }
+/// `a & b`.
+#[track_caller]
+pub fn and<T: Logic>(a: Expr<T>, b: Expr<T>) -> Expr<T> {
+    binary(Op::And, a, b)
+}
 
+/// `a | b`.
+#[track_caller]
+pub fn or<T: Logic>(a: Expr<T>, b: Expr<T>) -> Expr<T> {
+    binary(Op::Or, a, b)
+}
+
+/// `a ^ b`.
+#[track_caller]
+pub fn xor<T: Logic>(a: Expr<T>, b: Expr<T>) -> Expr<T> {
+    binary(Op::Xor, a, b)
+}
+
+/// `a + b`, wrapping.
+#[track_caller]
+pub fn add<T: Number>(a: Expr<T>, b: Expr<T>) -> Expr<T> {
+    binary(Op::Add, a, b)
+}
+
+/// `a - b`, wrapping.
+#[track_caller]
+pub fn sub<T: Number>(a: Expr<T>, b: Expr<T>) -> Expr<T> {
+    binary(Op::Sub, a, b)
+}
+
+/// `a * b`, wrapping.
+#[track_caller]
+pub fn mul<T: Number>(a: Expr<T>, b: Expr<T>) -> Expr<T> {
+    binary(Op::Mul, a, b)
+}
+
+/// `a / b`, truncating. `x / 0` is all ones, and `MIN / -1` is `MIN`.
+#[track_caller]
+pub fn div<T: Number>(a: Expr<T>, b: Expr<T>) -> Expr<T> {
+    binary(Op::Div { signed: T::SIGNED }, a, b)
+}
+
+/// `a % b`, with the sign of `a`. `x % 0` is `x`.
+#[track_caller]
+pub fn rem<T: Number>(a: Expr<T>, b: Expr<T>) -> Expr<T> {
+    binary(Op::Rem { signed: T::SIGNED }, a, b)
+}
+
+macro_rules! rust_operators {
+    ($($std:ident::$method:ident is $name:ident on $bound:ident;)*) => {$(
         impl<T: $bound, R: IntoExpr<T>> std::ops::$std<R> for Expr<T> {
             type Output = Self;
 
@@ -50,23 +87,15 @@ macro_rules! operators {
     )*};
 }
 
-operators! {
-    /// `a & b`.
-    and, BitAnd::bitand, Logic, Op::And;
-    /// `a | b`.
-    or, BitOr::bitor, Logic, Op::Or;
-    /// `a ^ b`.
-    xor, BitXor::bitxor, Logic, Op::Xor;
-    /// `a + b`, wrapping.
-    add, Add::add, Number, Op::Add;
-    /// `a - b`, wrapping.
-    sub, Sub::sub, Number, Op::Sub;
-    /// `a * b`, wrapping.
-    mul, Mul::mul, Number, Op::Mul;
-    /// `a / b`, truncating. `x / 0` is all ones, and `MIN / -1` is `MIN`.
-    div, Div::div, Number, Op::Div { signed: A::SIGNED };
-    /// `a % b`, with the sign of `a`. `x % 0` is `x`.
-    rem, Rem::rem, Number, Op::Rem { signed: A::SIGNED };
+rust_operators! {
+    BitAnd::bitand is and on Logic;
+    BitOr::bitor is or on Logic;
+    BitXor::bitxor is xor on Logic;
+    Add::add is add on Number;
+    Sub::sub is sub on Number;
+    Mul::mul is mul on Number;
+    Div::div is div on Number;
+    Rem::rem is rem on Number;
 }
 
 // `v[1 + x]` is left to Rust's operators, since `x` may be a `usize`.
@@ -181,48 +210,45 @@ impl<T: Number, A: Amount> std::ops::Shr<A> for Expr<T> {
     }
 }
 
+/// `a == b`, on any type. The padding of an enum is ignored.
 #[track_caller]
-fn less<A: Hardware, B: Hardware>(a: Expr<A>, b: Expr<B>, signed: bool) -> Expr<bool> {
-    binary(Op::Lt { signed }, a, b)
+pub fn eq<T: Hardware>(a: Expr<T>, b: Expr<T>) -> Expr<bool> {
+    map(a, |arena, a| b.term(arena).map(|b| arena.equal(&T::ty(), a, b)))
 }
 
-macro_rules! comparisons {
-    ($($(#[$doc:meta])* $name:ident, $bound:ident, |$a:ident, $b:ident| $body:expr;)*) => {$(
-        $(#[$doc])*
-        #[track_caller]
-        pub fn $name<A: $bound, B: Hardware>($a: Expr<A>, $b: Expr<B>) -> Expr<bool>
-        where
-            Rule: SameOperands<A, B>,
-        {
-            $body
-        }
-    )*};
+/// `a != b`, on any type.
+#[track_caller]
+pub fn ne<T: Hardware>(a: Expr<T>, b: Expr<T>) -> Expr<bool> {
+    not(eq(a, b))
 }
 
-comparisons! {
-    /// `a == b`, on any type. The padding of an enum is ignored.
-    eq, Hardware, |a, b| Expr::build(|arena| {
-        let (a, b) = (a.term(arena)?, b.term(arena)?);
-        Ok(arena.equal(&A::ty(), a, b))
-    });
-    /// `a != b`, on any type.
-    ne, Hardware, |a, b| not(eq(a, b));
-    /// `a < b`.
-    lt, Number, |a, b| less(a, b, A::SIGNED);
-    /// `a <= b`.
-    le, Number, |a, b| not(less(b, a, A::SIGNED));
-    /// `a > b`.
-    gt, Number, |a, b| less(b, a, A::SIGNED);
-    /// `a >= b`.
-    ge, Number, |a, b| not(less(a, b, A::SIGNED));
+/// `a < b`.
+#[track_caller]
+pub fn lt<T: Number>(a: Expr<T>, b: Expr<T>) -> Expr<bool> {
+    binary(Op::Lt { signed: T::SIGNED }, a, b)
+}
+
+/// `a <= b`.
+#[track_caller]
+pub fn le<T: Number>(a: Expr<T>, b: Expr<T>) -> Expr<bool> {
+    not(lt(b, a))
+}
+
+/// `a > b`.
+#[track_caller]
+pub fn gt<T: Number>(a: Expr<T>, b: Expr<T>) -> Expr<bool> {
+    lt(b, a)
+}
+
+/// `a >= b`.
+#[track_caller]
+pub fn ge<T: Number>(a: Expr<T>, b: Expr<T>) -> Expr<bool> {
+    not(lt(a, b))
 }
 
 /// `if condition { a } else { b }` as an expression.
 #[track_caller]
-pub fn mux<A: Hardware, B: Hardware>(condition: Expr<bool>, a: Expr<A>, b: Expr<B>) -> Expr<A>
-where
-    Rule: SameBranches<A, B>,
-{
+pub fn mux<T: Hardware>(condition: Expr<bool>, a: Expr<T>, b: Expr<T>) -> Expr<T> {
     Expr::build(|arena| {
         let args = [condition.term(arena)?, a.term(arena)?, b.term(arena)?];
         Ok(arena.same_width(Op::Mux, &args))
@@ -250,20 +276,4 @@ pub(crate) fn map<T: Hardware, U: Hardware>(
         let term = a.term(arena)?;
         body(arena, term)
     })
-}
-
-/// Demands a `bool`.
-pub fn condition<T: Hardware>(value: Expr<T>) -> Expr<bool>
-where
-    Rule: Condition<T>,
-{
-    value.part(0)
-}
-
-/// Demands the type that a `let`, a `do` or a field declares.
-pub fn declared<A: Hardware, B: Hardware>(value: Expr<B>) -> Expr<A>
-where
-    Rule: Declared<A, B>,
-{
-    value.part(0)
 }

@@ -5,9 +5,8 @@
 
 use super::expr::Expr;
 use super::hardware::{Hardware, from_bits};
-use super::int::Int;
 use super::operator::map;
-use super::typing::{Matches, Number, Rule, require};
+use super::typing::{Number, require};
 use crate::ty::Type;
 use fesi_backend::{Bits, Op};
 
@@ -58,22 +57,6 @@ impl<T: Hardware> Variant<T> {
 /// Has rustc check that the `match` in the closure, which never runs, misses no case.
 pub fn cases<T: Hardware>(_: Expr<T>, _: fn(&T)) {}
 
-/// The fields of a tuple, to take apart with a Rust pattern.
-pub fn fields<P: Hardware, T: Hardware>(value: Expr<T>) -> P::Fields
-where
-    Rule: Matches<P, T>,
-{
-    *value.part::<P>(0)
-}
-
-/// A constant in a pattern, which must have the type of the value.
-pub fn pattern<P: Hardware, T: Hardware>(constant: Expr<P>, _value: Expr<T>) -> Expr<T>
-where
-    Rule: Matches<P, T>,
-{
-    constant.part(0)
-}
-
 /// The test of a pattern that matches everything.
 #[track_caller]
 pub fn always() -> Expr<bool> {
@@ -97,12 +80,9 @@ pub fn covered<T: Number, const WIDTH: usize, const SIGNED: bool>(_: Expr<T>) {
     );
 }
 
-/// Whether `value` matches `N` characters, highest bit first, each `0`, `1` or `?`.
+/// Whether `value` matches a character for each bit, highest first: `0`, `1` or `?`.
 #[track_caller]
-pub fn bit_pattern<const N: usize, T: Hardware>(value: Expr<T>, pattern: &str) -> Expr<bool>
-where
-    Rule: Matches<Int<N>, T>,
-{
+pub(crate) fn bit_pattern<T: Hardware>(value: Expr<T>, pattern: &str) -> Expr<bool> {
     let bits: Vec<u8> = pattern.bytes().rev().collect();
     map(value, |arena, value| {
         let (mut tests, mut low) = (Vec::new(), 0);

@@ -2,7 +2,7 @@
 
 use super::action::Action;
 use super::convert::IntoExpr;
-use super::element::{Input, Output, Reg, RegFile};
+use super::element::{Input, Output, Reg};
 use super::expr::Expr;
 use super::hardware::Hardware;
 
@@ -37,6 +37,12 @@ impl<T: Hardware> Rust<Expr<T>> {
     }
 }
 
+/// An item in expression position. A method would add an error of its own to a failed index.
+#[track_caller]
+pub fn signal<T: Hardware>(value: impl IntoExpr<T>) -> Expr<T> {
+    value.into_expr()
+}
+
 /// In action position.
 pub fn action<T>(value: impl IsAction<T>) -> Action<T> {
     value.action()
@@ -65,39 +71,80 @@ impl<T> IsAction<T> for &Action<T> {
     }
 }
 
-macro_rules! slip {
-    ($([$($generics:tt)*] $ty:ty, $trait:ident, $message:literal, $note:literal;)*) => {$(
-        #[diagnostic::on_unimplemented(message = $message, label = "not a value", note = $note)]
-        pub trait $trait<T: Hardware> {
-            fn never() -> Expr<T>;
-        }
+// Written out, since rustc would quote a macro that made them in every such error.
 
-        impl<$($generics)*> Rust<$ty> {
-            /// Never compiles.
-            pub fn __signal(self) -> Expr<T>
-            where
-                T: $trait<T>,
-            {
-                T::never()
-            }
-        }
-    )*};
+#[diagnostic::on_unimplemented(
+    message = "this is a register, not its value",
+    label = "not a value",
+    note = "read it in a statement of its own, `do x <- !r;`, and use `x`; inside an expression `!` means \"not\""
+)]
+pub trait ReadTheRegister: Hardware {
+    fn never() -> Expr<Self>;
 }
 
-slip! {
-    [T: Hardware] Reg<T>, ReadTheRegister,
-        "this is a register, not its value",
-        "read it in a statement of its own, `do x <- !r;`, and use `x`; inside an expression `!` means \"not\"";
-    [T: Hardware] Input<T>, ReadTheInput,
-        "this is an input, not its value",
-        "read it in a statement of its own, `do x <- !port;`, and use `x`; inside an expression `!` means \"not\"";
-    [T: Hardware] Output<T>, OutputIsWriteOnly,
-        "this is an output, which can only be written",
-        "name the value with `let x = ...;`, write `port ::= x;`, and use `x`";
-    [const A: usize, T: Hardware] RegFile<A, T>, ReadTheMemory,
-        "this is a register file, not a value",
-        "read an entry with `do x <- read m [: address];` and use `x`";
-    [T: Hardware] Action<T>, RunTheAction,
-        "this is an action, but an expression is needed here",
-        "run it first, with `do x <- action;`, and use `x`";
+impl<T: Hardware> Rust<Reg<T>> {
+    /// Never compiles.
+    pub fn __signal(self) -> Expr<T>
+    where
+        T: ReadTheRegister,
+    {
+        T::never()
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this is an input, not its value",
+    label = "not a value",
+    note = "read it in a statement of its own, `do x <- !port;`, and use `x`; inside an expression `!` means \"not\""
+)]
+pub trait ReadTheInput: Hardware {
+    fn never() -> Expr<Self>;
+}
+
+impl<T: Hardware> Rust<Input<T>> {
+    /// Never compiles.
+    pub fn __signal(self) -> Expr<T>
+    where
+        T: ReadTheInput,
+    {
+        T::never()
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this is an output, which can only be written",
+    label = "not a value",
+    note = "name the value with `let x = ...;`, write `port ::= x;`, and use `x`"
+)]
+pub trait OutputIsWriteOnly: Hardware {
+    fn never() -> Expr<Self>;
+}
+
+impl<T: Hardware> Rust<Output<T>> {
+    /// Never compiles.
+    pub fn __signal(self) -> Expr<T>
+    where
+        T: OutputIsWriteOnly,
+    {
+        T::never()
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this is an action, but an expression is needed here",
+    label = "not a value",
+    note = "run it first, with `do x <- action;`, and use `x`"
+)]
+pub trait RunTheAction: Hardware {
+    fn never() -> Expr<Self>;
+}
+
+impl<T: Hardware> Rust<Action<T>> {
+    /// Never compiles.
+    pub fn __signal(self) -> Expr<T>
+    where
+        T: RunTheAction,
+    {
+        T::never()
+    }
 }

@@ -122,9 +122,7 @@ impl<const A: usize, T: Hardware, const PORTS: usize> State for Ram<A, T, PORTS>
 }
 
 #[diagnostic::do_not_recommend]
-impl<const A: usize, T: Hardware, const PORTS: usize> Initial for Ram<A, T, PORTS> {
-    type Value = T;
-
+impl<const A: usize, T: Hardware, const PORTS: usize> Initial<T> for Ram<A, T, PORTS> {
     fn handles(&self) -> Vec<Handle> {
         self.entries.handles()
     }

@@ -1,4 +1,4 @@
-//! The type rules that rustc checks, each as a trait so that its error speaks of circuits.
+//! The classes of hardware types that operators need, and conditions on widths.
 
 use super::hardware::Hardware;
 use super::int::Int;
@@ -11,6 +11,7 @@ use super::int::Int;
 )]
 pub trait Logic: Hardware {}
 
+#[diagnostic::do_not_recommend]
 impl Logic for bool {}
 
 /// [`Int`] or [`SInt`](crate::SInt), for generators that work on both.
@@ -42,76 +43,8 @@ pub trait Number: Logic + Copy {
 )]
 pub trait Unsigned: Number {}
 
+#[diagnostic::do_not_recommend]
 impl<const N: usize> Unsigned for Int<N> {}
-
-#[diagnostic::on_unimplemented(
-    message = "a condition is a `bool`, but this is `{T}`",
-    label = "not a `bool`",
-    note = "compare it, as in `x != 0`, or take one bit, as in `x[0]`; `&` and `|` work on integers"
-)]
-pub trait Condition<T> {}
-
-#[diagnostic::do_not_recommend]
-impl Condition<bool> for Rule {}
-
-#[diagnostic::on_unimplemented(
-    message = "an `if` without `else` returns `()`, but this branch returns `{T}`",
-    label = "it has no value when the condition is false",
-    note = "add an `else`, or end the branch with `;` to drop its value"
-)]
-pub trait NoResult<T> {}
-
-#[diagnostic::do_not_recommend]
-impl NoResult<()> for Rule {}
-
-/// What the rules that relate two types are implemented for. Unlike a bound on one of the two,
-/// this lets inference run in both directions.
-pub struct Rule;
-
-macro_rules! same_type {
-    ($($name:ident $message:literal $label:literal $note:literal;)*) => {$(
-        #[diagnostic::on_unimplemented(message = $message, label = $label, note = $note)]
-        pub trait $name<A, B> {}
-
-        #[diagnostic::do_not_recommend]
-        impl<T> $name<T, T> for Rule {}
-    )*};
-}
-
-same_type! {
-    SameOperands
-        "the operands have different types: `{A}` and `{B}`"
-        "both sides must have the same width and signedness"
-        "nothing converts implicitly: use `.zext()`, `.sext()`, `.low()`, `.signed()`, `.unsigned()` or `as`";
-    SameBranches
-        "the branches have different types: `{A}` and `{B}`"
-        "every branch must give the same type"
-        "a branch that ends in `;` gives `()`; to change a width use `.zext()`, `.sext()`, `.low()` or `as`";
-    SameAlternatives
-        "the two sides of `orElse` return different types: `{A}` and `{B}`"
-        "either side may give the result"
-        "to drop a side's value, write it as a block that ends in `;`";
-    Stores
-        "this element holds `{A}`, but the value is `{B}`"
-        "must be `{A}`"
-        "nothing converts implicitly: use `.zext()`, `.sext()`, `.low()`, `.signed()`, `.unsigned()` or `as`";
-    Addresses
-        "this memory's address is `{A}`, but this is `{B}`"
-        "must be `{A}`"
-        "`.low()` takes the low bits of a wider address, and `.zext()` widens a narrower one";
-    Matches
-        "this pattern matches `{A}`, but the value is `{B}`"
-        "not a pattern for `{B}`"
-        "a tuple pattern has one part for each field, and a bit pattern one `0`, `1` or `?` for each bit";
-    HasField
-        "this field holds `{A}`, but the value is `{B}`"
-        "must be `{A}`"
-        "nothing converts implicitly: use `.zext()`, `.sext()`, `.low()`, `.signed()`, `.unsigned()` or `as`";
-    Declared
-        "this is declared as `{A}`, but its value is `{B}`"
-        "must be `{A}`"
-        "nothing converts implicitly: use `.zext()`, `.sext()`, `.low()`, `.signed()`, `.unsigned()` or `as`";
-}
 
 /// Text put together at compile time, where `format!` is not available.
 pub(crate) struct ConstText([u8; 256], usize);

@@ -1,0 +1,9 @@
+use hdl::prelude::*;
+
+#[derive(Hardware)]
+struct Packet {
+    #[fesi(init = true)]
+    last: bool,
+}
+
+fn main() {}

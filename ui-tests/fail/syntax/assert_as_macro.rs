@@ -1,0 +1,9 @@
+use hdl::prelude::*;
+
+fn circuit(c: Expr<bool>) -> Action<()> {
+    fesi! {
+        assert!(c)
+    }
+}
+
+fn main() {}

@@ -1,0 +1,9 @@
+use hdl::prelude::*;
+
+fn circuit(r: Reg<Int<8>>) -> Action<Int<8>> {
+    fesi! {
+        do x <- !r
+    }
+}
+
+fn main() {}

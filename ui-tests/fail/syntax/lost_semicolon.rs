@@ -1,0 +1,11 @@
+use hdl::prelude::*;
+
+fn circuit(r: Reg<Int<8>>) -> Action<Int<8>> {
+    fesi! {
+        do x <- !r
+        r ::= x + 1;
+        ret x
+    }
+}
+
+fn main() {}

@@ -1,0 +1,5 @@
+use hdl::prelude::*;
+
+fn circuit(x: Expr<u8>) {}
+
+fn main() {}

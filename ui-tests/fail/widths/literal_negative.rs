@@ -1,0 +1,11 @@
+use hdl::prelude::*;
+
+fn circuit(r: Reg<Int<8>>) -> Action<()> {
+    fesi! {
+        r ::= -1
+    }
+}
+
+fn main() {
+    std::hint::black_box(circuit as fn(_) -> _);
+}
