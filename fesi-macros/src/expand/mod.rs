@@ -35,7 +35,8 @@ fn with_imports(root: &TokenStream, body: &TokenStream) -> TokenStream {
     quote!({
         #[allow(unused_imports)]
         use #root::__private::{self as __fesi, Constructor as _, Function as _, Signal as _};
-        #body
+        let __result = #body;
+        __result
     })
 }
 

@@ -26,6 +26,8 @@ pub trait Condition<T> {}
 
 #[diagnostic::do_not_recommend]
 impl Condition<bool> for Rule {}
+#[diagnostic::do_not_recommend]
+impl Condition<Decoy> for Rule {}
 
 #[diagnostic::on_unimplemented(
     message = "an `if` without `else` returns `()`, but this branch returns `{T}`",
@@ -36,10 +38,15 @@ pub trait NoResult<T> {}
 
 #[diagnostic::do_not_recommend]
 impl NoResult<()> for Rule {}
+#[diagnostic::do_not_recommend]
+impl NoResult<Decoy> for Rule {}
 
 /// What the rules that relate two types are implemented for. Unlike a bound on one of the two,
 /// this lets inference run in both directions.
 pub struct Rule;
+
+/// Gives each rule a second implementation. With only one, rustc quotes it in every error.
+pub enum Decoy {}
 
 macro_rules! same_type {
     ($($name:ident $message:literal $label:literal $note:literal;)*) => {$(
@@ -48,6 +55,8 @@ macro_rules! same_type {
 
         #[diagnostic::do_not_recommend]
         impl<T> $name<T, T> for Rule {}
+        #[diagnostic::do_not_recommend]
+        impl $name<Decoy, Rule> for Rule {}
     )*};
 }
 
@@ -66,19 +75,19 @@ same_type! {
         "to drop a side's value, write it as a block that ends in `;`";
     Stores
         "this element holds `{A}`, but the value is `{B}`"
-        "must be `{A}`"
+        "the types must be the same"
         "nothing converts implicitly: use `.zext()`, `.sext()`, `.low()`, `.signed()`, `.unsigned()` or `as`";
     Addresses
         "this memory's address is `{A}`, but this is `{B}`"
-        "must be `{A}`"
+        "the types must be the same"
         "`.low()` takes the low bits of a wider address, and `.zext()` widens a narrower one";
     Matches
         "this pattern matches `{A}`, but the value is `{B}`"
-        "not a pattern for `{B}`"
+        "not a pattern for this value"
         "a tuple pattern has one part for each field, and a bit pattern one `0`, `1` or `?` for each bit";
     Declared
         "this is declared as `{A}`, but its value is `{B}`"
-        "must be `{A}`"
+        "the types must be the same"
         "nothing converts implicitly: use `.zext()`, `.sext()`, `.low()`, `.signed()`, `.unsigned()` or `as`";
 }
 

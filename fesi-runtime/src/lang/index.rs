@@ -14,6 +14,7 @@ use fesi_backend::{Bits, Op};
 /// What `[]` does with an index of type `I`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be indexed by `{I}`",
+    label = "not an index for this",
     note = "an integer or an array is indexed by a `usize` or an `Int<N>` signal; a register file is read with `do x <- read m [: i];`, and only values, not registers, can be picked by a signal"
 )]
 pub trait Subscript<I, Item> {
@@ -129,24 +130,18 @@ impl<T: Hardware, const N: usize, A: Unsigned> Subscript<Expr<A>, Expr<T>> for E
 }
 
 /// An entry of a Rust table that a signal can pick: an expression or a constant.
-pub trait Entry {
-    type Value: Hardware;
-
+pub trait Entry<T: Hardware> {
     #[track_caller]
-    fn entry(&self) -> Expr<Self::Value>;
+    fn entry(&self) -> Expr<T>;
 }
 
-impl<T: Hardware> Entry for T {
-    type Value = T;
-
+impl<T: Hardware> Entry<T> for T {
     fn entry(&self) -> Expr<T> {
         IntoExpr::<T>::into_expr(self)
     }
 }
 
-impl<T: Hardware> Entry for Expr<T> {
-    type Value = T;
-
+impl<T: Hardware> Entry<T> for Expr<T> {
     fn entry(&self) -> Self {
         *self
     }
@@ -164,8 +159,8 @@ macro_rules! tables {
         }
 
         #[diagnostic::do_not_recommend]
-        impl<E: Entry, A: Unsigned, $($generics)*> Subscript<Expr<A>, Expr<E::Value>> for $table {
-            fn subscript(&self, index: Expr<A>) -> Expr<E::Value> {
+        impl<T: Hardware, E: Entry<T>, A: Unsigned, $($generics)*> Subscript<Expr<A>, Expr<T>> for $table {
+            fn subscript(&self, index: Expr<A>) -> Expr<T> {
                 let mut items = Vec::with_capacity(self.len());
                 for entry in self {
                     items.push(entry.entry());

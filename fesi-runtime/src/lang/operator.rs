@@ -147,7 +147,8 @@ impl<T: Number> std::ops::Neg for Expr<T> {
 /// How far to shift: a Rust integer, or an unsigned signal of any width.
 #[diagnostic::on_unimplemented(
     message = "cannot shift by `{Self}`",
-    label = "this needs a Rust integer or an `Int<N>` signal"
+    label = "this needs a Rust integer or an `Int<N>` signal",
+    note = "an amount is never negative; `.unsigned()` reads the bits of an `SInt` as an `Int`"
 )]
 pub trait Amount {
     #[doc(hidden)]
@@ -155,6 +156,7 @@ pub trait Amount {
     fn shift<T: Number>(self, op: Op, value: Expr<T>) -> Expr<T>;
 }
 
+#[diagnostic::do_not_recommend]
 impl<A: Unsigned> Amount for Expr<A> {
     fn shift<T: Number>(self, op: Op, value: Expr<T>) -> Expr<T> {
         binary(op, value, self)

@@ -1,5 +1,0 @@
-use hdl::prelude::*;
-
-fn circuit(x: Expr<u8>) {}
-
-fn main() {}
