@@ -2,6 +2,8 @@
 
 mod derive;
 mod expand;
+#[cfg(test)]
+mod fuzz;
 mod syntax;
 
 use proc_macro::TokenStream;

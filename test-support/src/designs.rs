@@ -1,6 +1,7 @@
 //! The one helper that runs a design on every engine, at every stage of the compiler, and as
 //! Verilog in Icarus, and insists that they all agree.
 
+use crate::icarus::{self, Ending, Stimulus};
 use crate::values::observe;
 use fesi_backend::{Bits, Element, ElementId, ElementKind, EventKind, Store};
 use fesi_runtime::__private::{Stage, netlist, stages, store};
@@ -72,6 +73,20 @@ pub fn run<S, T: Hardware + PartialEq + Debug>(
         }
     }
     let [simulator, ..] = simulators;
+
+    let stimulus =
+        |store: &Store| Stimulus { reset: false, inputs: inputs(elements, store).collect() };
+    let verilog = icarus::run(&netlist, &history.iter().map(stimulus).collect::<Vec<_>>());
+    for (cycle, expected) in history.iter().enumerate() {
+        verilog.assert_cycle(cycle, &netlist, expected, "Icarus");
+    }
+    assert_eq!(verilog.printed.escape_ascii().to_string(), output.escape_ascii().to_string());
+    match (&verilog.ending, &failure) {
+        (Ending::Failed(_), Some(_)) => {}
+        (ending, _) => {
+            assert_eq!((*ending == Ending::Finished, &failure), (simulator.is_finished(), &None))
+        }
+    }
     Agreed { results, output, failure, simulator }
 }
 
@@ -101,7 +116,7 @@ pub fn apply<I: Hardware + Clone, T: Hardware + PartialEq + Debug>(
     inputs: &[I],
     action: impl FnOnce(Expr<I>) -> Action<T>,
 ) -> Vec<Option<T>> {
-    let design = Design::build("function", |builder| {
+    let design = Design::build("stateless", |builder| {
         let port: Input<I> = builder.add("argument");
         (port, fesi! { do argument <- !port; action(argument) })
     });

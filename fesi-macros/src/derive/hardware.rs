@@ -84,6 +84,7 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
         #support
 
         #[automatically_derived]
+        #[diagnostic::do_not_recommend]
         #[allow(unused_assignments, unused_mut, unused_variables)]
         impl #parameters __fesi::Hardware for #name #arguments #bounds {
             const WIDTH: usize = #width;
@@ -240,7 +241,7 @@ fn enumeration(data: &DataEnum, tag_width: Option<usize>) -> Shape {
         }))),
         pack: quote!(match self { #arms }),
         unpack: quote! {
-            let __tag = i128::from(__fesi::read_field(__words, __at, __TAG_WIDTH));
+            let __tag = __fesi::read_field(__words, __at, __TAG_WIDTH) as i128;
             __at += __TAG_WIDTH;
             match __tag { #cases }
         },

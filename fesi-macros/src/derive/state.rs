@@ -55,6 +55,7 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
         &root,
         &quote! {
             #[automatically_derived]
+            #[diagnostic::do_not_recommend]
             impl #parameters __fesi::State for #name #arguments #bounds {
                 fn declare(#builder: &mut __fesi::Builder) -> Self {
                     Self { #(#declarations),* }
@@ -108,7 +109,9 @@ fn declaration(
 
     let mut steps = TokenStream::new();
     if let Some(base) = &options.base {
-        steps.extend(quote_spanned!(base.span()=> #builder.base(#handle, #base);));
+        steps.extend(
+            quote_spanned!(base.span()=> #builder.base(__fesi::Given(#handle).memory(), #base);),
+        );
     }
     if let Some(init) = &options.init {
         let value = crate::expand::expression(root, init.to_token_stream());
@@ -117,11 +120,13 @@ fn declaration(
         );
     }
     if let Some(contents) = &options.contents {
-        steps.extend(quote_spanned!(contents.span()=> #builder.contents(#handle, #contents);));
+        steps.extend(quote_spanned!(contents.span()=> #builder.contents(__fesi::Given(#handle).memory(), #contents);));
     }
     if let Some(file) = &options.image {
         let path = quote!(::std::path::Path::new(::core::env!("CARGO_MANIFEST_DIR")).join(#file));
-        steps.extend(quote_spanned!(file.span()=> #builder.image(#handle, #path);));
+        steps.extend(
+            quote_spanned!(file.span()=> #builder.image(__fesi::Given(#handle).memory(), #path);),
+        );
     }
     match steps.is_empty() {
         true => quote!(#member: #added),

@@ -5,7 +5,7 @@
 //! not know an integer's width, so it takes the least that the literals need, and if the arms
 //! cover only that much it has `cargo build` check that the integer is no wider.
 
-use super::pattern::{named_parts, place_of, with_parts};
+use super::pattern::{named_parts, place_of, plain_value, with_parts};
 use super::{call, error};
 use crate::syntax::{Form, Pattern, Shape, Term};
 use proc_macro2::{Ident, Span, TokenStream};
@@ -42,11 +42,14 @@ pub fn check(value: &Ident, span: Span, patterns: &[&Pattern]) -> (TokenStream, 
             return missing(&format!("no pattern matches {}", values.join(" together with ")));
         }
     };
-    let plain = Ident::new("__value", Span::mixed_site().located_at(span));
+    let plain = plain_value(span);
     let scrutinee = quote_spanned!(span=> *#plain);
-    let closure = quote!(|#plain| match #scrutinee { #(#[allow(unreachable_patterns, clippy::unneeded_wildcard_pattern)] #arms => {})* });
+    // rustc suggests a new arm inside the macro, unless the last two arms differ in origin.
+    let first = &arms[0];
+    let again = quote_spanned!(span=> #first => {});
+    let closure = quote!(|#plain| match #scrutinee { #(#arms => {})* #again });
     let statement = call("cases", span, [quote!(#value), closure]);
-    (quote!(#statement;), widths)
+    (quote!(#[allow(unreachable_patterns, clippy::all)] #statement;), widths)
 }
 
 fn small(bound: &Term) -> Option<i128> {

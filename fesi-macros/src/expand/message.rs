@@ -110,7 +110,7 @@ impl Expander {
                         error(
                             at,
                             format!(
-                                "there is no argument for `{{{hole}}}`; put an expression after the string, and `{{}}` in it"
+                                "there is no argument for `{{{hole}}}`: braces hold a variable's name, or stand for the next expression after the string"
                             ),
                         ),
                     );

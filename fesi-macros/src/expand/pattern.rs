@@ -40,6 +40,12 @@ pub fn with_parts(pattern: &Pattern, mut part: impl FnMut(&Pattern) -> TokenStre
     }
 }
 
+/// The parameter of a closure that matches plain values. No expression of the user's is in its
+/// scope, so it can have the user's span, which keeps rustc's errors there.
+pub fn plain_value(span: Span) -> Ident {
+    Ident::new("__value", span)
+}
+
 /// The place of a part within the matched value, as coverage names it.
 pub fn place_of(parent: &str, pattern: &Pattern, name: &str) -> String {
     match &pattern.shape {
@@ -211,9 +217,10 @@ impl<'a> Matcher<'a> {
     }
 
     fn variant(&mut self, pattern: &Pattern, value: &Ident, place: &str, found: &mut Found) {
-        let (span, plain) = (pattern.span, self.expander.temporary(pattern.span));
+        let (span, plain) = (pattern.span, plain_value(pattern.span));
+        let target = quote_spanned!(span=> *#plain);
         let shape = with_parts(pattern, |_| quote!(_));
-        let test = quote!(|#plain| match #plain { #[allow(clippy::unneeded_wildcard_pattern)] #shape => true, #[allow(unreachable_patterns)] _ => false });
+        let test = quote!(|#plain| match #target { #[allow(clippy::unneeded_wildcard_pattern)] #shape => true, #[allow(unreachable_patterns)] _ => false });
         let variant = self.define(span, &call("variant", span, [value.to_token_stream(), test]));
         found.tests.push(quote_spanned!(span=> #variant.test()));
         for (name, part) in named_parts(pattern) {
@@ -222,10 +229,10 @@ impl<'a> Matcher<'a> {
             }
             let field = self.expander.temporary(part.span);
             let shape = with_parts(pattern, |other| match std::ptr::eq(other, part) {
-                true => field.to_token_stream(),
+                true => quote!(ref #field),
                 false => quote!(_),
             });
-            let getter = quote!(|#plain| match #plain {
+            let getter = quote!(|#plain| match #target {
                 #[allow(clippy::unneeded_wildcard_pattern)]
                 #shape => ::core::option::Option::Some(#field),
                 #[allow(unreachable_patterns)]

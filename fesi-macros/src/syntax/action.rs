@@ -229,7 +229,10 @@ impl Cursor {
         let form = if is_write { "write m [: address <- value]" } else { "read m [: address]" };
         let memory = Box::new(self.postfix(Structs::Forbidden)?);
         let Some(group) = self.eat_group(Delimiter::Bracket) else {
-            return Err(Error::new(self.previous_span(), format!("expected `[:` in `{form}`")));
+            return Err(Error::new(
+                self.previous_span(),
+                format!("an address starts with `[:`, as in `{form}`"),
+            ));
         };
         let mut inside = self.inside(&group);
         inside.expect(":", &format!("in `{form}`"))?;

@@ -72,10 +72,13 @@ pub fn array<T: Hardware, const N: usize>(items: [Expr<T>; N]) -> Expr<[T; N]> {
 /// Verilog. `W` must be the sum of their widths.
 #[track_caller]
 pub fn concat<P: Parts, const W: usize>(parts: P) -> Expr<Int<W>> {
-    require!(
-        P::Whole::WIDTH == W,
-        "the parts add up to " (P::Whole::WIDTH) " bits, but the result is used as " W ""
-    );
+    const {
+        require(
+            P::Whole::WIDTH == W,
+            "the parts add up to {} bits, but the result is used as {}",
+            &[P::Whole::WIDTH, W],
+        )
+    };
     let mut parts = parts.parts();
     parts.reverse();
     Expr::build(|arena| terms(arena, &parts).map(|parts| arena.join(Op::Concat, &parts)))

@@ -9,11 +9,12 @@ use super::action::{self, Action};
 use super::arena::pinned;
 use super::arms::Arms;
 use super::builder::{Builder, Initial};
-use super::element::{self, ReadableMemory, Writable, WritableMemory};
+use super::element::{self, ReadableMemory, RegFile, Writable, WritableMemory};
 use super::expr::Expr;
 use super::hardware::{Hardware, from_bits};
 use super::index::Subscript;
 use super::int::Int;
+use super::ram::Ram;
 use super::{operator, pattern};
 use fesi_backend::Bits;
 
@@ -286,5 +287,27 @@ impl<H, V: Hardware> Given<(&mut Builder, &H, Expr<V>)> {
     {
         let (builder, target, value) = self.0;
         builder.init::<T>(target, value.part::<T>(0));
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a memory",
+    label = "this attribute needs a `RegFile` or a `Ram`",
+    note = "a register's initial value is set with `init`"
+)]
+pub trait Memory<const A: usize, T>: Into<RegFile<A, T>> {}
+
+#[diagnostic::do_not_recommend]
+impl<const A: usize, T> Memory<A, T> for RegFile<A, T> {}
+#[diagnostic::do_not_recommend]
+impl<const A: usize, T, const PORTS: usize> Memory<A, T> for Ram<A, T, PORTS> {}
+
+impl<M> Given<M> {
+    /// The field that a `contents`, `image` or `base` attribute is on.
+    pub fn memory<const A: usize, T>(self) -> RegFile<A, T>
+    where
+        M: Memory<A, T>,
+    {
+        self.0.into()
     }
 }

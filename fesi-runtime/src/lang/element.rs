@@ -114,10 +114,13 @@ impl<const A: usize, T: Hardware> RegFile<A, T> {
         value: Expr<T>,
         lanes: Expr<Int<L>>,
     ) -> Action<()> {
-        require!(
-            L > 0 && T::WIDTH % L == 0,
-            "an entry of " (T::WIDTH) " bits cannot be cut into " L " equal lanes"
-        );
+        const {
+            require(
+                L > 0 && T::WIDTH % L == 0,
+                "an entry of {} bits cannot be cut into {} equal lanes",
+                &[T::WIDTH, L],
+            )
+        };
         Action::new(|arena| {
             let (address, lanes) = (address_term(arena, address)?, Some(lanes.term(arena)?));
             let (element, data) = (arena.element(self.0)?, value.term(arena)?);

@@ -90,7 +90,13 @@ impl<T: Hardware> Expr<T> {
 
     /// The bits of the value, with its first field lowest. `W` must be its width.
     pub fn to_bits<const W: usize>(self) -> Expr<Int<W>> {
-        require!(W == T::WIDTH, "this value has " (T::WIDTH) " bits, but its bits are used as " W "");
+        const {
+            require(
+                W == T::WIDTH,
+                "this value has {} bits, but its bits are used as {}",
+                &[T::WIDTH, W],
+            )
+        };
         self.part(0)
     }
 
@@ -104,10 +110,13 @@ impl<T: Hardware> Expr<T> {
     /// }
     /// ```
     pub fn reinterpret<U: Hardware>(self) -> Expr<U> {
-        require!(
-            T::WIDTH == U::WIDTH,
-            "a value of " (T::WIDTH) " bits cannot be reinterpreted as a type of " (U::WIDTH) ""
-        );
+        const {
+            require(
+                T::WIDTH == U::WIDTH,
+                "a value of {} bits cannot be reinterpreted as a type of {}",
+                &[T::WIDTH, U::WIDTH],
+            )
+        };
         self.part(0)
     }
 

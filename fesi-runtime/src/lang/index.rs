@@ -36,16 +36,19 @@ pub fn index<I, Item>(base: &(impl Subscript<I, Item> + ?Sized), index: I) -> It
 /// `base[I]` for a literal `I`.
 #[track_caller]
 pub fn index_literal<const I: usize, Item, B: Subscript<usize, Item> + ?Sized>(base: &B) -> Item {
-    require!(I < B::LENGTH, "index " I " is out of range for a length of " (B::LENGTH) "");
+    const { require(I < B::LENGTH, "index {} is out of range for a length of {}", &[I, B::LENGTH]) };
     base.subscript(I)
 }
 
 /// `value[LOW..LOW + W]` for literal bounds.
 pub fn slice<T: Number, const LOW: usize, const W: usize>(value: Expr<T>) -> Expr<Int<W>> {
-    require!(
-        LOW + W <= T::WIDTH,
-        "bits " LOW ".." (LOW + W) " are out of range for a value of " (T::WIDTH) " bits"
-    );
+    const {
+        require(
+            LOW + W <= T::WIDTH,
+            "bits {}..{} are out of range for a value of {} bits",
+            &[LOW, LOW + W, T::WIDTH],
+        )
+    };
     value.part(LOW)
 }
 

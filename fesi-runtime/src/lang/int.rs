@@ -155,7 +155,7 @@ macro_rules! integer {
             /// The value as a Rust integer. It does not build if `N` is over 128.
             #[inline]
             pub const fn get(self) -> $widest {
-                require!(N <= 128, "an integer of " N " bits is too wide for `get`; use `words`");
+                const { require(N <= 128, "an integer of {} bits is too wide for `get`; use `words`", &[N]) };
                 from_bytes(&self.0, $signed) as $widest
             }
 
@@ -266,10 +266,7 @@ macro_rules! integer {
             impl<const N: usize> From<$primitive> for $name<N> {
                 #[inline]
                 fn from(value: $primitive) -> Self {
-                    require!(
-                        N >= <$primitive>::BITS as usize,
-                        "this Rust integer may not fit in " N " bits; use `new` or `wrapping`"
-                    );
+                    const { require(N >= <$primitive>::BITS as usize, "this Rust integer may not fit in {} bits; use `new` or `wrapping`", &[N]) };
                     Self::wrapping(value as $widest)
                 }
             }
@@ -278,10 +275,7 @@ macro_rules! integer {
             impl<const N: usize> From<$name<N>> for $primitive {
                 #[inline]
                 fn from(value: $name<N>) -> Self {
-                    require!(
-                        N <= <$primitive>::BITS as usize,
-                        "an integer of " N " bits may not fit in this Rust integer"
-                    );
+                    const { require(N <= <$primitive>::BITS as usize, "an integer of {} bits may not fit in this Rust integer", &[N]) };
                     from_bytes(&value.0, $signed) as Self
                 }
             }

@@ -54,32 +54,31 @@ host_literals! {
 }
 host_literals!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
 
-/// Fails the build unless the literal fits in a `$ty`.
-macro_rules! require_fit {
-    ($ty:ty) => {
-        require!(
-            <$ty>::HAS_SIGN || !NEGATIVE,
-            "this literal is negative, but its type is unsigned; use an `SInt`, or `!0` for all ones"
-        );
-        require!(
-            (BITS == 0 && !NEGATIVE) || BITS + <$ty>::HAS_SIGN as usize <= <$ty>::CAPACITY,
-            "this literal needs " (BITS + <$ty>::HAS_SIGN as usize)
-            " bits, but its type has " (<$ty>::CAPACITY) ""
-        );
-    };
+/// In a `const` block, fails the build unless the literal fits in an `L`.
+#[track_caller]
+const fn require_fit<L: Literal>(bits: usize, negative: bool) {
+    let unsigned =
+        "this literal is negative, but its type is unsigned; use an `SInt`, or `!0` for all ones";
+    require(L::HAS_SIGN || !negative, unsigned, &[]);
+    let needed = if bits == 0 && !negative { 0 } else { bits + L::HAS_SIGN as usize };
+    require(
+        needed <= L::CAPACITY,
+        "this literal needs {} bits, but its type has {}",
+        &[needed, L::CAPACITY],
+    );
 }
 
 /// A literal in an expression.
 #[track_caller]
 pub fn literal<T: Number, const BITS: usize, const NEGATIVE: bool>(words: &[u64]) -> Expr<T> {
-    require_fit!(Expr<T>);
+    const { require_fit::<Expr<T>>(BITS, NEGATIVE) };
     Literal::from_bits(with_sign(words, NEGATIVE))
 }
 
 /// A literal passed to a function, which may want a signal or a plain integer.
 #[track_caller]
 pub fn literal_argument<L: Literal, const BITS: usize, const NEGATIVE: bool>(words: &[u64]) -> L {
-    require_fit!(L);
+    const { require_fit::<L>(BITS, NEGATIVE) };
     L::from_bits(with_sign(words, NEGATIVE))
 }
 

@@ -31,35 +31,44 @@ impl<T: Number> Expr<T> {
     /// Widens to `M` bits with zeros.
     #[track_caller]
     pub fn zext<const M: usize>(self) -> Expr<T::Resized<M>> {
-        require!(M >= T::WIDTH, "`zext` cannot narrow " (T::WIDTH) " bits to " M "; use `low`");
+        const { require(M >= T::WIDTH, "`zext` cannot narrow {} bits to {}; use `low`", &[T::WIDTH, M]) };
         resize(self, false)
     }
 
     /// Widens to `M` bits with copies of the top bit.
     #[track_caller]
     pub fn sext<const M: usize>(self) -> Expr<T::Resized<M>> {
-        require!(M >= T::WIDTH, "`sext` cannot narrow " (T::WIDTH) " bits to " M "; use `low`");
+        const { require(M >= T::WIDTH, "`sext` cannot narrow {} bits to {}; use `low`", &[T::WIDTH, M]) };
         resize(self, true)
     }
 
     /// Truncates to the low `M` bits.
     pub fn low<const M: usize>(self) -> Expr<T::Resized<M>> {
-        require!(M <= T::WIDTH, "cannot take the low " M " bits of " (T::WIDTH) "; use `zext` or `sext`");
+        const {
+            require(
+                M <= T::WIDTH,
+                "cannot take the low {} bits of {}; use `zext` or `sext`",
+                &[M, T::WIDTH],
+            )
+        };
         self.part(0)
     }
 
     /// The high `M` bits.
     pub fn high<const M: usize>(self) -> Expr<T::Resized<M>> {
-        require!(M <= T::WIDTH, "cannot take the high " M " bits of " (T::WIDTH) "");
+        const { require(M <= T::WIDTH, "cannot take the high {} bits of {}", &[M, T::WIDTH]) };
         self.part(T::WIDTH - M)
     }
 
     /// `W` bits from bit `LOW` up, as `x[LOW..LOW + W]` gives.
     pub fn slice<const LOW: usize, const W: usize>(self) -> Expr<Int<W>> {
-        require!(
-            LOW + W <= T::WIDTH,
-            "bits " LOW ".." (LOW + W) " are out of range for a value of " (T::WIDTH) " bits"
-        );
+        const {
+            require(
+                LOW + W <= T::WIDTH,
+                "bits {}..{} are out of range for a value of {} bits",
+                &[LOW, LOW + W, T::WIDTH],
+            )
+        };
         self.part(LOW)
     }
 
@@ -103,7 +112,13 @@ impl<T: Number> Expr<T> {
     /// The number of set bits. `M` must be able to hold the width.
     #[track_caller]
     pub fn count_ones<const M: usize>(self) -> Expr<Int<M>> {
-        require!(M >= bits_for(T::WIDTH), "a count of up to " (T::WIDTH) " does not fit in " M " bits");
+        const {
+            require(
+                M >= bits_for(T::WIDTH),
+                "a count of up to {} does not fit in {} bits",
+                &[T::WIDTH, M],
+            )
+        };
         map(self, |arena, x| {
             let count = arena.count_ones(x);
             Ok(arena.resize(count, M, false))
@@ -113,14 +128,26 @@ impl<T: Number> Expr<T> {
     /// The number of zeros above the highest set bit. `M` must be able to hold the width.
     #[track_caller]
     pub fn leading_zeros<const M: usize>(self) -> Expr<Int<M>> {
-        require!(M >= bits_for(T::WIDTH), "a count of up to " (T::WIDTH) " does not fit in " M " bits");
+        const {
+            require(
+                M >= bits_for(T::WIDTH),
+                "a count of up to {} does not fit in {} bits",
+                &[T::WIDTH, M],
+            )
+        };
         map(self, |arena, x| Ok(arena.zeros_before_a_one(x, true, M)))
     }
 
     /// The number of zeros below the lowest set bit. `M` must be able to hold the width.
     #[track_caller]
     pub fn trailing_zeros<const M: usize>(self) -> Expr<Int<M>> {
-        require!(M >= bits_for(T::WIDTH), "a count of up to " (T::WIDTH) " does not fit in " M " bits");
+        const {
+            require(
+                M >= bits_for(T::WIDTH),
+                "a count of up to {} does not fit in {} bits",
+                &[T::WIDTH, M],
+            )
+        };
         map(self, |arena, x| Ok(arena.zeros_before_a_one(x, false, M)))
     }
 
@@ -163,10 +190,13 @@ impl<T: Number> Expr<T> {
         self,
         other: Expr<T::Resized<M>>,
     ) -> Expr<T::Resized<W>> {
-        require!(
-            W == T::WIDTH + M,
-            "the product of " (T::WIDTH) " and " M " bits has " (T::WIDTH + M) ", but it is used as " W ""
-        );
+        const {
+            require(
+                W == T::WIDTH + M,
+                "the product of {} and {} bits has {}, but it is used as {}",
+                &[T::WIDTH, M, T::WIDTH + M, W],
+            )
+        };
         mul(resize(self, T::SIGNED), resize(other, T::SIGNED))
     }
 }

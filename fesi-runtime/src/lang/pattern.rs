@@ -70,14 +70,20 @@ pub fn items<T: Hardware, const N: usize>(value: Expr<[T; N]>) -> [Expr<T>; N] {
 
 /// Demands that an integer has no values beyond those that the arms of its `match` cover.
 pub fn covered<T: Number, const WIDTH: usize, const SIGNED: bool>(_: Expr<T>) {
-    require!(
-        T::SIGNED == SIGNED || T::WIDTH == 0,
-        "this `match` misses the negative values of a signed integer; add a `_` arm"
-    );
-    require!(
-        T::WIDTH <= WIDTH,
-        "this `match` covers the values of " WIDTH " bits, but the integer has " (T::WIDTH) "; add a `_` arm"
-    );
+    const {
+        require(
+            T::SIGNED == SIGNED || T::WIDTH == 0,
+            "this `match` misses the negative values of a signed integer; add a `_` arm",
+            &[],
+        )
+    };
+    const {
+        require(
+            T::WIDTH <= WIDTH,
+            "this `match` covers the values of {} bits, but the integer has {}; add a `_` arm",
+            &[WIDTH, T::WIDTH],
+        )
+    };
 }
 
 /// Whether `value` matches a character for each bit, highest first: `0`, `1` or `?`.

@@ -46,48 +46,38 @@ pub trait Unsigned: Number {}
 #[diagnostic::do_not_recommend]
 impl<const N: usize> Unsigned for Int<N> {}
 
-/// Text put together at compile time, where `format!` is not available.
-pub(crate) struct ConstText([u8; 256], usize);
-
-impl ConstText {
-    pub const EMPTY: Self = Self([0; 256], 0);
-
-    pub const fn text(mut self, text: &str) -> Self {
-        let (_, free) = self.0.split_at_mut(self.1);
-        free.split_at_mut(text.len()).0.copy_from_slice(text.as_bytes());
-        self.1 += text.len();
-        self
+/// In a `const` block, fails `cargo build` unless a condition on widths holds. Each `{}` in the
+/// message takes the next number.
+///
+/// rustc names the line that calls the function with the block in it, so put one only in a
+/// function that user code calls directly.
+#[track_caller]
+pub(crate) const fn require(condition: bool, message: &str, numbers: &[usize]) {
+    if condition {
+        return;
     }
-
-    pub const fn number(mut self, number: usize) -> Self {
-        if number >= 10 {
-            self = self.number(number / 10);
-        }
-        self.0[self.1] = b'0' + (number % 10) as u8;
-        self.1 += 1;
-        self
-    }
-
-    pub const fn as_str(&self) -> &str {
-        match str::from_utf8(self.0.split_at(self.1).0) {
-            Ok(text) => text,
-            Err(_) => "",
-        }
-    }
-}
-
-/// Fails `cargo build` unless a condition on widths holds. The message alternates between text
-/// and numbers. rustc names the line of the direct caller, so use it only in functions that user
-/// code calls directly.
-macro_rules! require {
-    ($condition:expr, $first:literal $($number:tt $text:literal)*) => {
-        const {
-            #[allow(unused_parens)]
-            if !$condition {
-                let text = $crate::lang::typing::ConstText::EMPTY.text($first);
-                panic!("{}", text$(.number($number).text($text))*.as_str());
+    // `format!` is not available at compile time.
+    let (mut text, mut length) = ([0_u8; 256], 0);
+    let (mut message, mut numbers) = (message.as_bytes(), numbers);
+    loop {
+        match (message, numbers) {
+            ([b'{', b'}', rest @ ..], [number, others @ ..]) => {
+                let mut place = if *number == 0 { 1 } else { 10_usize.pow(number.ilog10()) };
+                while place > 0 {
+                    text[length] = b'0' + (*number / place % 10) as u8;
+                    (length, place) = (length + 1, place / 10);
+                }
+                (message, numbers) = (rest, others);
             }
+            ([byte, rest @ ..], _) => {
+                text[length] = *byte;
+                (length, message) = (length + 1, rest);
+            }
+            ([], _) => break,
         }
-    };
+    }
+    match str::from_utf8(text.split_at(length).0) {
+        Ok(text) => panic!("{}", text),
+        Err(_) => unreachable!(),
+    }
 }
-pub(crate) use require;

@@ -1,0 +1,4 @@
+//! The test-bench API and its waveforms, on every engine.
+
+mod bench;
+mod waveform;
