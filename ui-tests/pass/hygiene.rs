@@ -1,11 +1,17 @@
-//! The expansions need nothing in scope, and mind nothing that is.
+//! The expansions need no imports, and mind no names that are in scope.
 
-#![no_implicit_prelude]
 #![deny(warnings, unused, unreachable_pub)]
 
 #[allow(dead_code)]
 mod noise {
     pub(crate) struct Option;
+    pub(crate) struct Some;
+    pub(crate) struct None;
+    pub(crate) struct Clone;
+    pub(crate) struct Copy;
+    pub(crate) struct Vec;
+    pub(crate) mod core {}
+    pub(crate) mod std {}
     pub(crate) struct Block;
     pub(crate) struct Expr;
     pub(crate) fn add() {}

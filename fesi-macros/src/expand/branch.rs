@@ -2,8 +2,8 @@
 
 use super::action::skip;
 use super::pattern::Matcher;
-use super::{Expander, braced, call, checked, coverage};
-use crate::syntax::{Case, Form, Term, Test};
+use super::{Expander, braced, call, checked, coverage, error};
+use crate::syntax::{Case, Form, Pattern, Shape, Term, Test};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
@@ -21,6 +21,15 @@ pub fn result_span(mut term: &Term) -> Span {
         term = tail;
     }
     term.span
+}
+
+/// Refuses a name that hides the arms after it, since it is most likely a variant or a constant.
+fn after_catch_all(arms: &[(Case, Term)]) -> Option<TokenStream> {
+    arms[..arms.len() - 1].iter().find_map(|(case, _)| {
+        let Case { pattern: Pattern { shape: Shape::Name(name, None), span }, guard: None } = case else { return None };
+        let error = error(*span, format!("`{name}` binds any value, so no later arm can match; write a variant or a constant with a path, as in `Enum::{name}` or `self::{name}`, or as `#({name})`"));
+        Some(quote!(#error;))
+    })
 }
 
 /// A chain of branches under construction.
@@ -112,7 +121,8 @@ impl Expander {
         let unguarded = arms.iter().filter(|(case, _)| case.guard.is_none());
         let patterns: Vec<_> = unguarded.map(|(case, _)| &case.pattern).collect();
         let (check, mut widths) = coverage::check(&name, value.span, &patterns);
-        let mut chain = self.chain(position, span, &quote!(#setup #check));
+        let unreachable = after_catch_all(arms);
+        let mut chain = self.chain(position, span, &quote!(#setup #check #unreachable));
         for (case, term) in arms {
             let matcher = Matcher::new(self, Some(&mut widths));
             let (bindings, condition) = matcher.run(&case.pattern, case.guard.as_ref(), &name);

@@ -267,7 +267,7 @@ impl<'a> Matcher<'a> {
             let lacking =
                 all.find(|name| has(&own.bindings, name).and(has(&merged, name)).is_none());
             if let Some(name) = lacking.filter(|_| index > 0) {
-                self.fail(name.span(), format!("`{name}` is not bound in every alternative"));
+                self.fail(name.span(), format!("`{name}` is not bound in every alternative; if it is a variant, write its path, as in `Enum::{name}`"));
             }
             for (name, value) in own.bindings {
                 match has(&merged, &name) {

@@ -41,18 +41,18 @@ fn any_type<T: Modelled>(c: &mut Catalogue) {
     operators! { c;
         "constant" |value: Host<T>| IntoExpr::<T>::into_expr(value.0);
         "named" |a: Expr<T>, name: Small| a.named(NAMES[name.get() % NAMES.len()]);
-        "mux" |test: Expr<bool>, a: Expr<T>, b: Expr<T>| mux::<T, T>(test, a, b);
-        "eq" |a: Expr<T>, b: Expr<T>| eq::<T, T>(a, b);
-        "ne" |a: Expr<T>, b: Expr<T>| ne::<T, T>(a, b);
+        "mux" |test: Expr<bool>, a: Expr<T>, b: Expr<T>| mux(test, a, b);
+        "eq" |a: Expr<T>, b: Expr<T>| eq(a, b);
+        "ne" |a: Expr<T>, b: Expr<T>| ne(a, b);
         "ret" |a: Expr<T>| ret(a);
-        "or_else" |a: Action<T>, b: Action<T>| or_else::<T, T>(a, b);
-        "if" |test: Expr<bool>, a: Action<T>, b: Action<T>| if_else::<T, T>(test, a, b);
+        "or_else" |a: Action<T>, b: Action<T>| or_else(a, b);
+        "if" |test: Expr<bool>, a: Action<T>, b: Action<T>| if_else(test, a, b);
         "dry_run" |a: Action<T>| a.dry_run();
         "input" |port: Input<T>| read(port);
         "read" |register: Reg<T>| read(register);
         "forwarded" |register: Reg<T>| read(register.forwarded());
-        "write" |register: Reg<T>, a: Expr<T>| write::<_, T>(register, a);
-        "output" |port: Output<T>, a: Expr<T>| write::<_, T>(port, a);
+        "write" |register: Reg<T>, a: Expr<T>| write(register, a);
+        "output" |port: Output<T>, a: Expr<T>| write(port, a);
         "print" |a: Expr<T>| print(Text::new().value(a).text("\n"));
     }
 }
@@ -109,10 +109,10 @@ fn number<T: Modelled + Number>(c: &mut Catalogue) {
         "shr" |a: Expr<T>, by: Small| a >> by.get();
         "shl" |a: Expr<T>, by: Expr<Int<8>>| a << by;
         "shr" |a: Expr<T>, by: Expr<Int<8>>| a >> by;
-        "lt" |a: Expr<T>, b: Expr<T>| lt::<T, T>(a, b);
-        "le" |a: Expr<T>, b: Expr<T>| le::<T, T>(a, b);
-        "gt" |a: Expr<T>, b: Expr<T>| gt::<T, T>(a, b);
-        "ge" |a: Expr<T>, b: Expr<T>| ge::<T, T>(a, b);
+        "lt" |a: Expr<T>, b: Expr<T>| lt(a, b);
+        "le" |a: Expr<T>, b: Expr<T>| le(a, b);
+        "gt" |a: Expr<T>, b: Expr<T>| gt(a, b);
+        "ge" |a: Expr<T>, b: Expr<T>| ge(a, b);
         "any" |a: Expr<T>| a.any();
         "all" |a: Expr<T>| a.all();
         "parity" |a: Expr<T>| a.parity();
@@ -279,7 +279,7 @@ fn memory<const A: usize, T: Modelled, const LANES: usize>(c: &mut Catalogue) {
     operators! { c;
         "read" |file: RegFile<A, T>, at: Expr<Int<A>>| read_at(file, at);
         "forwarded" |file: RegFile<A, T>, at: Expr<Int<A>>| read_at(file.forwarded(), at);
-        "write_at" |file: RegFile<A, T>, at: Expr<Int<A>>, a: Expr<T>| write_at::<_, _, T>(file, at, a);
+        "write_at" |file: RegFile<A, T>, at: Expr<Int<A>>, a: Expr<T>| write_at(file, at, a);
         "write_lanes" |file: RegFile<A, T>, at: Expr<Int<A>>, a: Expr<T>, lanes: Expr<Int<LANES>>| {
             file.write_lanes(at, a, lanes)
         };
