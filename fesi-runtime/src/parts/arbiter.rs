@@ -28,7 +28,7 @@ use fesi_backend::Source;
 #[derive(Clone, Copy, Debug)]
 pub struct Arbiter<const N: usize> {
     /// A bit for each client after the one that was served last.
-    pub(super) favoured: Reg<Int<N>>,
+    favoured: Reg<Int<N>>,
 }
 
 impl<const N: usize> Arbiter<N> {
@@ -118,7 +118,7 @@ impl<const N: usize> State for Arbiter<N> {
 #[derive(Clone, Copy, Debug, State)]
 pub struct RoundRobin<const N: usize> {
     #[fesi(flatten)]
-    pub(super) arbiter: Arbiter<N>,
+    arbiter: Arbiter<N>,
     /// Wires from rule to rule. Each cycle overwrites them first, so synthesis keeps no flip-flop.
     #[fesi(no_reset)]
     claim: [Reg<bool>; N],

@@ -118,7 +118,7 @@ impl<T: Hardware, const N: usize> State for Fifo<T, N> {
             let message = format!("a `Fifo` holds from 1 to {MAX_DEPTH} items, but this has {N}");
             super::refuse(builder, message);
         }
-        sized!(R => R::declare(builder, N, N > SHALLOW).erased())
+        sized!(R => R::declare(builder, N).erased())
     }
 }
 
@@ -149,17 +149,17 @@ pub(super) struct Front<T: Hardware> {
 handle!(Front [T: Hardware] [T]);
 
 impl<const A: usize, const P: usize, T: Hardware> Ring<A, P, T> {
-    pub fn declare(builder: &mut Builder, depth: usize, clocked: bool) -> Self {
+    fn declare(builder: &mut Builder, depth: usize) -> Self {
         Self {
             depth,
             head: builder.add("head"),
             tail: builder.add("tail"),
             items: builder.add("items"),
-            front: clocked.then(|| builder.add("")),
+            front: (depth > SHALLOW).then(|| builder.add("")),
         }
     }
 
-    pub fn erased<const N: usize>(self) -> Fifo<T, N> {
+    fn erased<const N: usize>(self) -> Fifo<T, N> {
         Fifo { head: self.head.0, tail: self.tail.0, items: self.items.0, front: self.front }
     }
 

@@ -31,6 +31,8 @@ mod axis;
 mod fifo;
 mod lfsr;
 mod method;
+#[cfg(all(test, feature = "prove"))]
+mod proofs;
 mod slot;
 mod wishbone;
 

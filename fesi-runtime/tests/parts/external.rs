@@ -4,7 +4,7 @@ use crate::{line_at, refusal, sound, warnings};
 use fesi_backend::{Bits, ElementId};
 use fesi_runtime::__private::{netlist, store};
 use fesi_runtime::prelude::*;
-use fesi_runtime::{Extern, ExternModule, Interface, Reset};
+use fesi_runtime::{ErrorKind, Extern, ExternModule, Interface, Reset};
 use test_support::designs::ENGINES;
 use test_support::icarus::{Bench, Stimulus};
 
@@ -206,6 +206,34 @@ fn a_rule_may_test_what_an_earlier_rule_drives() {
         assert_eq!(sim.why_not("keep").unwrap(), None);
         sim.run(3).unwrap();
         assert_eq!((sim.get(s.kept).unwrap().get(), sim.firings("keep").unwrap()), (0xa7, 3));
+    }
+}
+
+#[test]
+fn proofs_take_the_outputs_to_be_anything() {
+    let twins = Design::new("twins", |s: Chain| {
+        fesi! { do a <- through(s.scales[0], 7); do b <- through(s.scales[1], 7); ret (a, b) }
+    });
+    let twins = twins.unwrap();
+    let (a, b) = twins.simulator().step().unwrap().unwrap();
+    assert_eq!(a, b);
+    let equal = twins.holds(|_, c| fesi! { do (a, b) <- c.result(); ret a == b });
+    assert_eq!(equal.prove().unwrap_err().kind(), ErrorKind::Failed);
+
+    let own = twins.holds(|s, c| {
+        fesi! { do (a, _) <- c.result(); do out <- s.scales[0].outputs(); ret a == out.y }
+    });
+    own.prove().unwrap();
+}
+
+#[test]
+fn designs_around_different_modules_are_not_equivalent() {
+    fn around<const FACTOR: i64>(x: u8) -> Design<(), Int<8>> {
+        Design::build("around", |builder| ((), through::<FACTOR>(builder.add("m"), x.into_expr())))
+            .unwrap()
+    }
+    for other in [around::<5>(7), around::<3>(8)] {
+        assert!(around::<3>(7).equivalent(&other).prove().is_err());
     }
 }
 
