@@ -1,6 +1,6 @@
 //! The AXI4-Stream and Wishbone adapters, with their rules first and last in the schedule.
 
-use crate::{bench, observe, refusal, sound};
+use crate::{bench, lint, observe, refusal, sound};
 use fesi_runtime::parts::{
     AxisReceiver, AxisTransmitter, WishboneMaster, WishboneRequest, WishboneSlave,
 };
@@ -152,4 +152,10 @@ fn wishbone_carries_requests_and_responses_on_every_engine() {
             assert_eq!(seen.iter().filter_map(|seen| seen.1).collect::<Vec<_>>(), [response]);
         }
     }
+}
+
+#[test]
+fn verilator_has_no_complaint() {
+    let circuits = [inverter(true).into(), inverter(false).into(), bridge(true).into()];
+    circuits.iter().for_each(lint);
 }

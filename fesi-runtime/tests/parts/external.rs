@@ -232,6 +232,7 @@ fn designs_around_different_modules_are_not_equivalent() {
         Design::build("around", |builder| ((), through::<FACTOR>(builder.add("m"), x.into_expr())))
             .unwrap()
     }
+    around::<3>(7).equivalent(&around::<3>(7)).prove().unwrap();
     for other in [around::<5>(7), around::<3>(8)] {
         assert!(around::<3>(7).equivalent(&other).prove().is_err());
     }

@@ -1,6 +1,6 @@
 //! FIFOs under every mix of calls, within one action and across rules.
 
-use crate::{line_at, observe, rams_and_flip_flops, refusal, sound, warnings};
+use crate::{line_at, lint, observe, rams_and_flip_flops, refusal, sound, warnings};
 use fesi_runtime::parts::{BypassFifo, Fifo, PipelineFifo};
 use fesi_runtime::prelude::*;
 use std::collections::VecDeque;
@@ -199,7 +199,9 @@ fn a_large_fifo_holds_exactly_its_depth() {
 #[test]
 fn a_deep_fifo_maps_to_block_ram_in_either_order() {
     for deq_first in [true, false] {
-        let (rams, flip_flops) = rams_and_flip_flops(&stream::<Int<8>, 500>(deq_first));
+        let design = stream::<Int<8>, 500>(deq_first);
+        lint(&design);
+        let (rams, flip_flops) = rams_and_flip_flops(&design);
         assert!(rams == 1 && flip_flops < 100, "{rams} RAMs and {flip_flops} flip-flops");
     }
 }

@@ -70,6 +70,14 @@ fn bench(circuit: &Circuit, file: &str) -> String {
     tools::run(Command::new("vvp").args(["-n", "bench.vvp"]).current_dir(&folder))
 }
 
+#[track_caller]
+fn lint(circuit: &Circuit) {
+    let (folder, file) = (written(circuit), format!("{}.v", circuit.name()));
+    tools::run(
+        Command::new("verilator").args(["--lint-only", "-Wall", &file]).current_dir(&folder),
+    );
+}
+
 /// How many block RAMs and flip-flops Yosys makes of the design for an iCE40.
 #[track_caller]
 fn rams_and_flip_flops(circuit: &Circuit) -> (usize, usize) {
