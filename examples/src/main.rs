@@ -2,9 +2,10 @@
 
 use fesi_examples::designs::sorter::min_max;
 use fesi_examples::designs::{
-    adder, counter, crc32, fir, half_adder, rv32, sha256, sorter, stack, uart,
+    adder, counter, crc32, fir, half_adder, peterson, rv32, sha256, sorter, stack, uart,
 };
 use fesi_examples::theorems::adder::equals_plus;
+use fesi_examples::theorems::peterson::mutual_exclusion;
 use fesi_examples::theorems::sorter::{Network, comparator_orders, is_network, sorts, sorts_bits};
 use fesi_examples::theorems::stack::{OPCODES, follows_specification};
 use fesi_runtime::build::{Build, Validation};
@@ -31,6 +32,7 @@ fn main() -> ExitCode {
         .design("crc32", "CRC-32, one byte a cycle", crc32::design)
         .design("fir", "signed low-pass filter, 16 taps", fir::design)
         .design("sha256", "SHA-256, one round a cycle", sha256::design)
+        .design("peterson", "Peterson's mutual exclusion, in any interleaving", peterson::design)
         .design("rv32", "RV32IM system with 64 KiB of RAM and a console", rv32::system::design)
         .design("rv32_core", "RV32IM core, with its buses as ports", rv32::ports::design)
         .design("rv32_fpga", "RV32IM system with a UART, for an iCE40", rv32::fpga::design);
@@ -44,6 +46,7 @@ fn main() -> ExitCode {
     cli = zero_one_theorems::<128, 32>(cli, "sorter64x16");
     cli = stack_theorems::<8>(cli);
     cli = stack_theorems::<16>(cli);
+    cli = cli.theorem("peterson", "mutual exclusion", || mutual_exclusion(&peterson::design()?));
     cli.main_job(main_job).run()
 }
 

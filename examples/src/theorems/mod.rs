@@ -4,6 +4,7 @@
 //! is given, and says so.
 
 pub mod adder;
+pub mod peterson;
 pub mod sorter;
 pub mod stack;
 
