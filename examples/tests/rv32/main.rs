@@ -4,6 +4,8 @@ mod directed;
 mod encode;
 mod lockstep;
 mod model;
+mod programs;
+mod proofs;
 mod random;
 mod streams;
 

@@ -42,7 +42,8 @@ pub fn all(folder: &Path, reuse: bool) -> Result<[Core; 4]> {
     let core = |name: &'static str, top, text: &str, adapter: &str| -> Result<Core> {
         let folder = folder.join(name.replace(|c: char| !c.is_alphanumeric(), "_"));
         let (harness, bench) = (include_str!("harness.v"), include_str!("bench.v"));
-        let files = [("core.v", text), ("cpu.v", adapter), ("harness.v", harness), ("bench.v", bench)];
+        let files =
+            [("core.v", text), ("cpu.v", adapter), ("harness.v", harness), ("bench.v", bench)];
         let unchanged = |(file, text): &(&str, &str)| {
             fs::read_to_string(folder.join(file)).is_ok_and(|old| old == *text)
         };
@@ -80,7 +81,8 @@ impl Core {
     /// The LUT4, carries, flip-flops and block RAMs of the core alone.
     pub fn cells(&self) -> Result<[usize; 4]> {
         let script = format!("read_verilog core.v; {}; tee -o cells.txt stat", self.top);
-        let report = fs::read_to_string(self.make("cells.txt", "yosys", &["-q", "-p", &script])?)?;
+        let report =
+            fs::read_to_string(self.make("cells.txt", "yosys", &["-q", "-p", &script])?)?;
         let count = |prefix: &str| -> usize {
             let lines = report.lines().filter(|line| line.trim_start().starts_with(prefix));
             lines.filter_map(|line| line.split_whitespace().nth(1)?.parse::<usize>().ok()).sum()
@@ -93,11 +95,13 @@ impl Core {
 
     /// The MHz of the harness on an iCE40 HX8K for each of `seeds` placements, slowest first.
     pub fn frequencies(&self, seeds: usize) -> Result<Vec<f64>> {
-        let script = "read_verilog core.v cpu.v harness.v; synth_ice40 -top harness -json harness.json";
+        let script =
+            "read_verilog core.v cpu.v harness.v; synth_ice40 -top harness -json harness.json";
         self.make("harness.json", "yosys", &["-q", "-p", script])?;
         let place = |seed: usize| -> Result<f64> {
             let log = format!("seed{seed}.log");
-            let options = format!("--hx8k --package ct256 --json harness.json --seed {seed} --log {log}");
+            let options =
+                format!("--hx8k --package ct256 --json harness.json --seed {seed} --log {log}");
             let log = self.make(&log, "nextpnr-ice40", &Vec::from_iter(options.split(' ')))?;
             let text = fs::read_to_string(&log)?;
             // The earlier of two such lines is an estimate, from before routing.
@@ -114,9 +118,11 @@ impl Core {
     pub fn cycles_per_instruction(&self, programs: &[Program]) -> Result<Vec<f64>> {
         let options = "--binary -O3 -Wno-fatal -Wno-lint -Wno-style --timescale 1ns/1ps \
             --top-module bench bench.v harness.v cpu.v core.v";
-        let bench = self.make("obj_dir/Vbench", "verilator", &Vec::from_iter(options.split(' ')))?;
+        let bench =
+            self.make("obj_dir/Vbench", "verilator", &Vec::from_iter(options.split(' ')))?;
         let simulate = |program: &Program| -> Result<f64> {
-            let output = run(Command::new(&bench).arg(format!("+program={}", program.hex.display())))?;
+            let output =
+                run(Command::new(&bench).arg(format!("+program={}", program.hex.display())))?;
             let rest = output.strip_prefix(&format!("{}status 0 after ", program.output));
             let Some((cycles, _)) = rest.and_then(|rest| rest.split_once(' ')) else {
                 return Err(format!("{} ran {} wrongly:\n{output}", self.name, program.name).into());

@@ -46,7 +46,9 @@ fn main() -> Result<()> {
     }
 
     println!("{}", run(Command::new("yosys").arg("-V"))?.trim());
-    println!("Cells are those of the core alone. Clock and cycles are in one harness with block RAM.");
+    println!(
+        "Cells are those of the core alone. Clock and cycles are in one harness with block RAM."
+    );
     println!("The clock is nextpnr's for an iCE40 HX8K, over {SEEDS} seeds. No board was used.\n");
     row("", cores.iter().map(|core| core.name.into()));
     println!("|---|{}", "--:|".repeat(cores.len()));
@@ -54,7 +56,8 @@ fn main() -> Result<()> {
         row(title, cells.iter().map(|cells| cells[kind].to_string()));
     }
     let median = |core: usize| clocks[core][SEEDS / 2];
-    let spread = |all: &Vec<f64>| format!("{:.1} ({:.1} to {:.1})", all[SEEDS / 2], all[0], all[SEEDS - 1]);
+    let spread =
+        |all: &Vec<f64>| format!("{:.1} ({:.1} to {:.1})", all[SEEDS / 2], all[0], all[SEEDS - 1]);
     row("MHz, median (range)", clocks.iter().map(spread));
     for (index, program) in programs.iter().enumerate() {
         let title = format!("Cycles an instruction, `{}`", program.name);
