@@ -96,17 +96,20 @@ fn the_slow_engines_run_a_short_program() {
 fn the_verilog_runs_a_program_in_verilator() {
     let program = Program::named("arithmetic", "");
     tools::run(program.command("verilog").args(["-o", "."]));
-    let bench = "module bench;
-        reg clk = 0;
-        always #1 clk = !clk;
-        initial #2000000 $fatal;
-        rv32 dut (.clk(clk), .rst(1'b0), .guard());
-    endmodule";
-    fs::write(program.folder.path().join("bench.v"), bench).unwrap();
+    let bench = "#include <Vrv32.h>
+        int main() {
+            Vrv32 dut;
+            for (int edge = 0; edge < 1000000 && !Verilated::gotFinish(); edge++) {
+                dut.clk = edge & 1;
+                dut.eval();
+            }
+        }";
+    fs::write(program.folder.path().join("bench.cpp"), bench).unwrap();
     let mut build = Command::new("verilator");
-    build.args(["--binary", "bench.v", "rv32.v", "-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"]);
+    build.args(["--cc", "--exe", "--build", "rv32.v", "bench.cpp"]);
+    build.args(["-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"]);
     tools::run(build.current_dir(&program.folder));
-    let mut run = Command::new(program.folder.path().join("obj_dir/Vbench"));
+    let mut run = Command::new(program.folder.path().join("obj_dir/Vrv32"));
     let output = tools::run(run.current_dir(&program.folder));
     let (printed, _) = output.split_once("- rv32.v:").expect("Verilator reports the $finish");
     assert_eq!(printed, program.on_host());
@@ -119,7 +122,7 @@ fn the_command_line_ends_as_the_program_does() {
         ("return 3;", 1, "the program exited with status 3"),
         ("__builtin_trap();", 1, "Breakpoint at pc 0x8000"),
         ("return *(volatile int *)0x40000000;", 1, "UnmappedLoad at pc 0x8000"),
-        ("((void (*)(void))0x20000)();", 1, "UnmappedFetch at pc 0x00020000"),
+        ("return ((int (*)(void))0x20000)();", 1, "UnmappedFetch at pc 0x00020000"),
     ];
     for (ending, status, message) in cases {
         let text =
