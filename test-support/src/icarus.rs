@@ -129,7 +129,8 @@ impl<'a> Bench<'a> {
         })
     }
 
-    /// The same in Verilator, which takes some seconds to build.
+    /// The same in Verilator, which takes some seconds to build. A failed check aborts it, so
+    /// the state after that cycle is not recorded.
     pub fn run_in_verilator(&self, stimuli: &[Stimulus]) -> Run {
         self.run_with(stimuli, |folder, files| {
             let mut build = Command::new("verilator");

@@ -7,6 +7,7 @@ pub mod netlists;
 pub mod solvers;
 pub mod tools;
 pub mod values;
+pub mod verilog;
 
 /// How many random cases a test runs: `quick`, times the `FESI_TEST_SCALE` environment variable.
 pub fn cases(quick: u64) -> u64 {

@@ -68,6 +68,9 @@ impl Body<'_> {
     fn message(&self, event: &Event) -> Vec<String> {
         let message = &event.message;
         let mut calls = Calls::default();
+        if message.kind == EventKind::Finish {
+            return Vec::new();
+        }
         if message.kind == EventKind::Fail {
             calls.file = Some(STDERR);
             calls.text(&format!("error: check failed at {}", message.source.in_crate()));

@@ -1,7 +1,9 @@
 //! Rewrites the logic until each node is one Verilog operator on which all tools agree.
 
 use super::text::WIDEST_TOKEN;
-use crate::{Args, Bits, ElementId, ElementKind, Event, Graph, Net, Netlist, Node, Op, Origin};
+use crate::{
+    Args, Bits, ElementId, ElementKind, Event, EventKind, Graph, Net, Netlist, Node, Op, Origin,
+};
 
 /// The most parts in a concatenation. Tools parse one as a chain, and recurse along it.
 const MAX_PARTS: usize = 64;
@@ -75,10 +77,10 @@ pub fn lower(netlist: &Netlist) -> Lowered {
     }
     drives.push((Driven::Guard, new(netlist.guard)));
     drives.extend(netlist.value.map(|value| (Driven::Value, new(value))));
-    let event = |event: &Event| Event {
-        enable: new(event.enable),
-        args: event.args.iter().map(|&arg| new(arg)).collect(),
-        message: event.message.clone(),
+    let event = |event: &Event| {
+        let is_shown = event.message.kind != EventKind::Finish;
+        let args = event.args.iter().filter(|_| is_shown).map(|&arg| new(arg)).collect();
+        Event { enable: new(event.enable), args, message: event.message.clone() }
     };
     let events = netlist.events.iter().map(event).collect();
     Lowered { graph: to.graph, nets, reads: to.reads, drives, updates, events }
@@ -227,7 +229,14 @@ impl Lowering {
 
     /// `a / b` or `a % b` on magnitudes, with `by_zero` where Verilog would make an X.
     fn divide(&mut self, op: Op, a: Net, b: Net, by_zero: Net) -> Net {
-        let (is_zero, result) = (self.is_zero(b), self.add(op, &[a, b], self.width(a)));
+        let (width, is_quotient) = (self.width(a), matches!(op, Op::Div { .. }));
+        let (is_zero, mut result) = (self.is_zero(b), self.add(op, &[a, b], width));
+        // Past a machine word, Icarus 11 makes some quotients by 1 zero.
+        if is_quotient && width > 64 {
+            let one = self.graph.constant(Bits::from_u64(width, 1));
+            let is_one = self.add(Op::Eq, &[b, one], 1);
+            result = self.mux(is_one, a, result);
+        }
         self.mux(is_zero, by_zero, result)
     }
 

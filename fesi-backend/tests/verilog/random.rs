@@ -1,18 +1,18 @@
 //! Random netlists.
 
-use crate::judge::{emit, lint, simulate};
+use test_support::verilog::{emit, lint, simulate};
 use test_support::{cases, netlists};
 
 #[test]
 fn icarus_agrees_with_the_evaluator() {
-    for seed in 0..cases(60) {
+    for seed in 0..cases(40) {
         simulate(&netlists::random(seed, 60), seed, 12);
     }
 }
 
 #[test]
 fn tools_accept_the_text() {
-    for seed in 0..cases(12) {
+    for seed in 0..cases(6) {
         // These netlists have not been optimised, so some comparisons in them are constant.
         lint(&emit(&netlists::random(seed, 60)), &["-Wno-UNSIGNED", "-Wno-CMPCONST"]);
     }

@@ -1,14 +1,15 @@
 //! Holds emitted Verilog up against the evaluator and the tools.
 
+use crate::icarus::{self, Ending, Run, Stimulus};
+use crate::tools;
 use fastrand::Rng;
 use fesi_backend::verilog::{self, Module, Options};
 use fesi_backend::{ElementId, ElementKind, Engine, Evaluator, EventKind, Netlist, Reset, Store};
 use std::ops::ControlFlow;
 use std::process::Command;
 use std::sync::Arc;
-use test_support::icarus::{self, Ending, Run, Stimulus};
-use test_support::tools;
 
+/// The Verilog of a valid netlist, with the default options.
 pub fn emit(netlist: &Netlist) -> Module {
     netlist.check().unwrap();
     verilog::emit(netlist, &Options::default()).unwrap()
@@ -87,7 +88,7 @@ pub fn lint(module: &Module, verilator_flags: &[&str]) {
     let tools: [(&str, &[&str]); 3] = [
         ("verilator", &verilator),
         ("iverilog", &["-g2005", "-Wall", "-tnull"]),
-        ("yosys", &["-q", "-w", "Replacing memory", "-p", "proc; check -assert"]),
+        ("yosys", &["-q", "-f", "verilog", "-w", "Replacing memory", "-p", "proc; check -assert"]),
     ];
     for (tool, flags) in tools {
         let output = tools::output(Command::new(tool).args(flags).arg(&file));
