@@ -96,6 +96,9 @@ impl Body<'_> {
         let (value, width) = (self.logic.get(net).bare(), self.lowered.graph[net].width);
         let (radix, digits) = match format {
             Format::Signed => return calls.value("%0d", format!("$signed({value})")),
+            Format::Byte if self.lowered.graph.as_constant(net).is_some_and(Bits::is_zero) => {
+                return calls.zero_byte();
+            }
             Format::Byte => return calls.byte(value),
             Format::Unsigned { radix, digits } => (radix, digits),
         };
@@ -138,7 +141,7 @@ impl Calls {
     fn text(&mut self, words: &str) {
         for byte in words.bytes() {
             match byte {
-                0 => self.byte("8'd0".into()),
+                0 => self.zero_byte(),
                 b'%' => self.format += "%%",
                 _ => text::escape(byte, &mut self.format),
             }
@@ -150,6 +153,17 @@ impl Calls {
     fn byte(&mut self, value: String) {
         self.file.get_or_insert(STDOUT);
         self.value("%c", value);
+    }
+
+    /// Verilator folds a constant into the format, where a zero is lost. It cannot see into `$c`.
+    fn zero_byte(&mut self) {
+        for (directive, zero) in [("`ifdef VERILATOR", "$c8(\"0\")"), ("`else", "8'd0")] {
+            self.flush();
+            self.statements.push(directive.into());
+            self.byte(zero.into());
+        }
+        self.flush();
+        self.statements.push("`endif".into());
     }
 
     fn value(&mut self, format: &str, value: String) {
