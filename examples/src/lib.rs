@@ -9,3 +9,13 @@ pub const VERILOG: [(&str, &str); 3] = [
     ("counter", include_str!(concat!(env!("OUT_DIR"), "/counter.v"))),
     ("adder16", include_str!(concat!(env!("OUT_DIR"), "/adder16.v"))),
 ];
+/// Runs the samples of the manual. Those of the tutorial make a crate, which `ui-tests` builds.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../README.md")]
+    mod readme {}
+    #[doc = include_str!("../../docs/language.md")]
+    mod language {}
+    #[doc = include_str!("../../docs/simulation.md")]
+    mod simulation {}
+}

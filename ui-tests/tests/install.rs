@@ -1,4 +1,4 @@
-//! Builds the starter crate outside the workspace, as a user would get Fe-Si.
+//! Builds the starter crate and the tutorial outside the workspace, as a user would get Fe-Si.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -85,5 +85,26 @@ fn from_a_git_url() {
         folder.path(),
         &format!("git = \"file://{}\"", repository.display()),
         "",
+    );
+}
+
+/// Each block of the tutorial follows a line such as "`src/lib.rs`:".
+#[test]
+fn the_tutorial_works_as_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let tutorial = fs::read_to_string(workspace().join("docs/tutorial.md")).unwrap();
+    let parts: Vec<&str> = tutorial.split("```").collect();
+    for pair in parts.chunks_exact(2) {
+        let path =
+            folder.path().join(pair[0].trim_end().lines().last().unwrap().trim_matches(['`', ':']));
+        let text =
+            pair[1].split_once('\n').unwrap().1.replace("../fesi", workspace().to_str().unwrap());
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+    fs::copy(workspace().join("Cargo.lock"), folder.path().join("Cargo.lock")).unwrap();
+    assert!(run(&mut cargo(folder.path(), "test --test counter")).contains("2 passed"));
+    assert!(
+        fs::read_to_string(folder.path().join("rtl/counter.v")).unwrap().contains("module counter")
     );
 }
