@@ -16,6 +16,8 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../../docs/language.md")]
     mod language {}
+    #[doc = include_str!("../../docs/rules.md")]
+    mod rules {}
     #[doc = include_str!("../../docs/simulation.md")]
     mod simulation {}
 }

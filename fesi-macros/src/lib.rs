@@ -7,15 +7,27 @@ mod fuzz;
 mod syntax;
 
 use proc_macro::TokenStream;
+use proc_macro2::TokenStream as Tokens;
 use syn::{DeriveInput, parse_macro_input};
 
 /// The body of `fesi!`, after the path of the runtime crate.
 #[doc(hidden)]
 #[proc_macro]
 pub fn block(input: TokenStream) -> TokenStream {
-    let mut tokens = proc_macro2::TokenStream::from(input).into_iter();
+    after_root(input, expand::block)
+}
+
+/// The body of `expr!`, after the path of the runtime crate.
+#[doc(hidden)]
+#[proc_macro]
+pub fn expression(input: TokenStream) -> TokenStream {
+    after_root(input, expand::expression)
+}
+
+fn after_root(input: TokenStream, expand: fn(&Tokens, Tokens) -> Tokens) -> TokenStream {
+    let mut tokens = Tokens::from(input).into_iter();
     let root = tokens.next().into_iter().collect();
-    expand::block(&root, tokens.collect()).into()
+    expand(&root, tokens.collect()).into()
 }
 
 /// Makes a struct or an enum a hardware type.

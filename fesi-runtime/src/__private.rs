@@ -18,7 +18,7 @@ pub use crate::prove::validate::validate;
 pub use crate::ty::{Enum, Record, Type};
 pub use crate::{Builder, Expr, Hardware, State};
 pub use fesi_backend::{read_field, write_field};
-pub use fesi_macros::block;
+pub use fesi_macros::{block, expression};
 
 /// The values inside a simulation. The design's own elements come first.
 pub fn store<T>(simulator: &crate::Simulator<T>) -> &fesi_backend::Store {

@@ -79,7 +79,7 @@ pub mod prelude {
     #[doc(no_inline)]
     pub use crate::{
         Action, Design, Engine, Expr, Hardware, Input, Int, IntoExpr, Number, Output, Ram, Reg,
-        RegFile, SInt, Schedule, Simulator, State, Stop, fesi,
+        RegFile, SInt, Schedule, Simulator, State, Stop, expr, fesi,
     };
 }
 
@@ -120,5 +120,28 @@ pub mod prelude {
 macro_rules! fesi {
     ($($block:tt)*) => {
         $crate::__private::block! { $crate $($block)* }
+    };
+}
+
+/// Builds an [`Expr`] from an expression of [`fesi!`], after any `let` statements.
+///
+/// A function that neither touches state nor aborts can return one, and can then be called in the
+/// middle of an expression.
+///
+/// ```
+/// use fesi_runtime::prelude::*;
+///
+/// fn distance(a: Expr<Int<8>>, b: Expr<Int<8>>) -> Expr<Int<8>> {
+///     expr! { if a < b { b - a } else { a - b } }
+/// }
+///
+/// fn is_near(a: Expr<Int<8>>, b: Expr<Int<8>>) -> Action<bool> {
+///     fesi! { ret distance(a, b) < 3 }
+/// }
+/// ```
+#[macro_export]
+macro_rules! expr {
+    ($($expression:tt)*) => {
+        $crate::__private::expression! { $crate $($expression)* }
     };
 }

@@ -20,7 +20,7 @@ pub fn block(root: &TokenStream, tokens: TokenStream) -> TokenStream {
     with_imports(root, &action)
 }
 
-/// Expands one expression, such as an initial value.
+/// Expands the body of `expr!`, or an initial value.
 pub fn expression(root: &TokenStream, tokens: TokenStream) -> TokenStream {
     let value = Expander::default().value_block(&parse(tokens));
     with_imports(root, &value)

@@ -1,7 +1,8 @@
 //! How plain Rust values become constants, expressions and arguments.
 
+use super::aggregate::{array, tuple};
 use super::expr::Expr;
-use super::hardware::{Hardware, from_bits};
+use super::hardware::{Hardware, for_each_tuple, from_bits};
 use super::int::{Int, SInt, does_not_fit, fit};
 use super::typing::Number;
 use crate::Result;
@@ -26,13 +27,13 @@ impl<T: Hardware> IntoValue<T> for T {
     }
 }
 
-/// What can stand for an [`Expr<T>`]: an expression, or anything that is [`IntoValue<T>`], which
-/// becomes a constant.
+/// What can stand for an [`Expr<T>`]: an expression, a tuple or an array of expressions, or
+/// anything that is [`IntoValue<T>`], which becomes a constant.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be used as a signal",
     label = "expected an expression or a hardware value",
     note = "a signal is an `Expr`, a value of a hardware type, or a Rust integer where an `Int` or `SInt` is expected",
-    note = "a register is read with `do x <- !r;`, and a register file with `do x <- read m [: i];`"
+    note = "a register is read with `do x <- !r;`, and a register file with `do x <- read m [: i];`; a plain Rust value is named with `let v = #(..);`"
 )]
 pub trait IntoExpr<T: Hardware> {
     /// The expression. An integer that does not fit fails the design, at the caller's line.
@@ -58,6 +59,25 @@ into_expr! {
     T, |value| Expr::constant(&value);
     &T, |value| Expr::constant(value);
 }
+
+#[diagnostic::do_not_recommend]
+impl<T: Hardware, const N: usize> IntoExpr<[T; N]> for [Expr<T>; N] {
+    fn into_expr(self) -> Expr<[T; N]> {
+        array(self)
+    }
+}
+
+macro_rules! tuples {
+    ($($ty:ident $index:tt)*) => {
+        #[diagnostic::do_not_recommend]
+        impl<$($ty: Hardware),*> IntoExpr<($($ty,)*)> for ($(Expr<$ty>,)*) {
+            fn into_expr(self) -> Expr<($($ty,)*)> {
+                tuple(self)
+            }
+        }
+    };
+}
+for_each_tuple!(tuples);
 
 /// An argument of a call in `fesi!`: passed as it is, or made a constant for an `Expr`.
 #[diagnostic::on_unimplemented(

@@ -38,6 +38,22 @@ fn calls_take_signals_constants_and_plain_values() {
     );
 }
 
+#[test]
+fn functions_return_expressions_and_tuples_of_them() {
+    fn ordered(a: Expr<Int<8>>, b: Expr<Int<8>>) -> (Expr<Int<8>>, Expr<Int<8>>) {
+        *expr! { let swap = b < a; if swap { (b, a) } else { (a, b) } }
+    }
+    matches_model(
+        &[[3, 9, 4], [9, 3, 1]].map(|items| items.map(Int::<8>::new)),
+        |x| {
+            let least = x.items().into_iter().reduce(|a, b| expr!(ordered(a, b).0)).unwrap();
+            let both = [least, x.items()[0]];
+            fesi! { let (low, high) = ordered(x[0], x[1]); ret (high - low, both) }
+        },
+        |x| (Int::new(6), [x.into_iter().min().unwrap(), x[0]]),
+    );
+}
+
 #[derive(Clone, Copy, State)]
 struct Counter {
     count: Reg<Int<4>>,
