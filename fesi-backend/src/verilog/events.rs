@@ -17,10 +17,11 @@ impl Body<'_> {
         }
         self.out.gap();
         self.out.line(0, "`ifndef SYNTHESIS");
-        let running = self.names.reset().map(|_| format!(" if ({})", self.running()));
+        let running = self.names.reset().map(|_| format!("if ({}) ", self.reset_is(false)));
         let failed = self.flag(EventKind::Fail, "failed");
         let finished = self.flag(EventKind::Finish, "finished");
-        self.out.line(1, &format!("always @(posedge clk){} begin", running.unwrap_or_default()));
+        self.open_held_block();
+        self.out.line(2, &format!("{}begin", running.unwrap_or_default()));
         for event in events {
             let flag = match event.message.kind {
                 EventKind::Print => &None,
@@ -31,14 +32,14 @@ impl Body<'_> {
             statements.extend(flag.iter().map(|flag| format!("{flag} <= 1'b1;")));
             let (when, remark) = (self.when(event.enable), text::place(event.message.source));
             if let [only] = &statements[..] {
-                self.out.line(2, &format!("{when}{only}{remark}"));
+                self.out.line(3, &format!("{when}{only}{remark}"));
                 continue;
             }
-            self.out.line(2, &format!("{when}begin{remark}"));
-            statements.iter().for_each(|statement| self.out.line(3, statement));
-            self.out.line(2, "end");
+            self.out.line(3, &format!("{when}begin{remark}"));
+            statements.iter().for_each(|statement| self.out.line(4, statement));
+            self.out.line(3, "end");
         }
-        self.out.line(1, "end");
+        self.out.line(2, "end");
 
         if let Some(failed) = &failed {
             // Verilator knows `$fatal` only in SystemVerilog, and its `$stop` fails the run.

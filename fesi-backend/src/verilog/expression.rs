@@ -55,8 +55,8 @@ impl Expression {
         if self.form == Form::Not { format!("({})", self.text) } else { self.operand() }
     }
 
-    /// The text as the left operand of `symbol`, whose repeats need no brackets.
-    fn before(&self, symbol: &'static str) -> String {
+    /// The text as an operand of `symbol`, whose repeats need no brackets if it is associative.
+    fn beside(&self, symbol: &'static str) -> String {
         let chains = matches!(symbol, "&" | "&&" | "|" | "||" | "^" | "+");
         if chains && self.form == Form::Operator(symbol) { self.bare() } else { self.operand() }
     }
@@ -73,7 +73,7 @@ pub fn print(
 ) -> Expression {
     let logical = |one_bit, wide| if node.width == 1 { one_bit } else { wide };
     let binary = |symbol: &'static str| {
-        let text = format!("{} {symbol} {}", args[0].before(symbol), args[1].operand());
+        let text = format!("{} {symbol} {}", args[0].beside(symbol), args[1].beside(symbol));
         (text, Form::Operator(symbol))
     };
     let compare = |symbols: [&'static str; 2], signed: bool| {

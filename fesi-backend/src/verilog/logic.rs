@@ -96,19 +96,17 @@ impl Printer<'_> {
 
     /// A name for a node that the user gave none.
     fn describe(&self, node: &Node, usage: Usage) -> String {
+        if let (Op::Eq, &[subject, other]) = (&node.op, &node.args[..])
+            && let Some(subject) = self.logic.signal(subject)
+            && let Some(number) = self.lowered.graph.as_constant(other).and_then(Bits::to_u64)
+        {
+            return format!("{subject}_is_{number}");
+        }
         let stem = self.plan.stem_of(usage.purpose);
         let what = match node.op {
             _ if usage.purpose.exact => return stem.to_owned(),
             Op::Read(id) => return format!("{}_rdata", self.names.of(id)),
-            Op::Eq => {
-                let subject = &self.logic.get(node.args[0]).text;
-                match self.lowered.graph.as_constant(node.args[1]).and_then(Bits::to_u64) {
-                    Some(number) if is_identifier(subject) => {
-                        return format!("{subject}_is_{number}");
-                    }
-                    _ => "eq",
-                }
-            }
+            Op::Eq => "eq",
             Op::Const(_) => "const",
             Op::Not => "not",
             Op::And => "and",

@@ -18,8 +18,6 @@ pub struct Body<'a> {
     pub scope: Scope,
     pub out: Lines,
     pub images: Vec<ImageFile>,
-    /// The condition that reset is not active, once something has needed it.
-    pub running: Option<String>,
     /// The counter of every loop that fills a memory, once something has needed it.
     pub counter: Option<String>,
 }
@@ -50,7 +48,6 @@ pub fn print(netlist: &Netlist, options: &Options, mut names: Names, mut scope: 
         scope,
         out,
         images: Vec::new(),
-        running: None,
         counter: None,
     };
     body.instances();

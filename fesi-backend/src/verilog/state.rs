@@ -5,6 +5,8 @@ use super::module::Body;
 use super::text;
 use crate::{Bits, Element, ElementId, ElementKind, Net, Reset};
 
+const CLOCK_EDGE: &str = "posedge clk";
+
 impl Body<'_> {
     pub fn state(&mut self, id: ElementId, element: &Element) {
         let (name, update) = (self.names.of(id), self.lowered.updates[id.index()].as_ref());
@@ -39,19 +41,27 @@ impl Body<'_> {
         }
     }
 
-    /// The condition under which a clocked block that reset does not wake may act. Lint objects
-    /// to one signal being both an asynchronous reset and data, so that case gets a wire.
-    pub fn running(&mut self) -> String {
-        let condition = self.reset_is(false);
-        if matches!(self.netlist.reset, Reset::SyncHigh | Reset::SyncLow) {
-            return condition.into();
+    /// The events that wake a register with a reset.
+    fn edges(&self) -> &'static str {
+        match self.netlist.reset {
+            Reset::SyncHigh | Reset::SyncLow => CLOCK_EDGE,
+            Reset::AsyncHigh => "posedge clk or posedge rst",
+            Reset::AsyncLow => "posedge clk or negedge rst_n",
         }
-        let declare = || {
-            let name = self.scope.fresh("running");
-            self.out.line(1, &format!("wire {name} = {condition};"));
-            name
-        };
-        self.running.get_or_insert_with(declare).clone()
+    }
+
+    /// Opens a block that does nothing during reset. Verilator objects if an asynchronous reset
+    /// does not wake a block that reads it, and synthesis infers no RAM from one that it wakes.
+    pub fn open_held_block(&mut self) {
+        let is_plain = self.edges() == CLOCK_EDGE || self.names.reset().is_none();
+        if is_plain {
+            return self.out.line(1, &format!("always @({CLOCK_EDGE})"));
+        }
+        for (directive, edges) in [("`ifdef VERILATOR", self.edges()), ("`else", CLOCK_EDGE)] {
+            self.out.line(0, directive);
+            self.out.line(1, &format!("always @({edges})"));
+        }
+        self.out.line(0, "`endif");
     }
 
     pub fn is_always(&self, enable: Net) -> bool {
@@ -67,12 +77,7 @@ impl Body<'_> {
     }
 
     fn with_reset(&mut self, name: &str, init: &Bits, update: Option<&Update>) {
-        let edges = match self.netlist.reset {
-            Reset::SyncHigh | Reset::SyncLow => "posedge clk",
-            Reset::AsyncHigh => "posedge clk or posedge rst",
-            Reset::AsyncLow => "posedge clk or negedge rst_n",
-        };
-        self.out.line(1, &format!("always @({edges})"));
+        self.out.line(1, &format!("always @({})", self.edges()));
         let head = format!("if ({}) {name} <=", self.reset_is(true));
         self.out.statement(2, &head, &text::literal(init), "");
         if let Some(update) = update {
@@ -82,7 +87,7 @@ impl Body<'_> {
     }
 
     fn without_reset(&mut self, name: &str, width: usize, update: &Update) {
-        let mut condition = self.running();
+        let mut condition = self.reset_is(false).to_owned();
         if !self.is_always(update.enable) {
             condition += &format!(" && {}", self.logic.get(update.enable).operand());
         }
@@ -90,7 +95,7 @@ impl Body<'_> {
             Some(address) => format!("{name}[{}]", self.logic.get(address).text),
             None => name.to_owned(),
         };
-        self.out.line(1, "always @(posedge clk)");
+        self.open_held_block();
         if let [(None, data)] = update.parts[..] {
             let head = format!("if ({condition}) {target} <=");
             return self.out.statement(2, &head, &self.logic.get(data).bare(), "");

@@ -10,10 +10,9 @@ fn path(name: &str) -> Vec<String> {
     name.split('.').map(String::from).collect()
 }
 
-const AWKWARD: [&str; 22] = [
+const AWKWARD: [&str; 21] = [
     "config", "logic", "größe", "grüße", "a.b_c", "a_b.c", "a_b_c_1", "clk", "rst", "guard",
     "sketch", "process", "mailbox", "wreal", "bool", "0", "r#type", "a b", "_", "stack", "std",
-    "running",
 ];
 
 #[test]
@@ -33,7 +32,7 @@ fn state_and_variables_get_legal_distinct_names() {
     let given: Vec<&str> =
         names.elements[1..=AWKWARD.len()].iter().flatten().map(|n| &**n).collect();
     let expected = "config_ logic_ gr__e gr__e_1 a_b_c a_b_c_2 a_b_c_1 clk_1 rst_1 guard_1 sketch_1 \
-                    process_ mailbox_ wreal_ bool_ n0 type_ a_b _ stack std_ running";
+                    process_ mailbox_ wreal_ bool_ n0 type_ a_b _ stack std_";
     assert_eq!(given.join(" "), expected);
     assert_eq!(names.wires.len(), AWKWARD.len() + 1);
     assert_eq!(names.wires[0].1, "config_1");

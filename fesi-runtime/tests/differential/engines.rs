@@ -213,3 +213,9 @@ fn on_engine(
 fn final_rtl(case: &Case) -> Result<Arc<Netlist>, String> {
     Ok(netlist(&elaborate::circuit(case).map_err(|error| error.to_string())?))
 }
+
+/// Verilator's `-Wall`, Icarus and Yosys have nothing to say about the Verilog.
+pub fn lint(case: &Case) -> Result<(), String> {
+    test_support::verilog::lint(&test_support::verilog::emit(&*final_rtl(case)?), &[]);
+    Ok(())
+}

@@ -58,6 +58,11 @@ fn icarus_agrees_with_the_oracle() {
 }
 
 #[test]
+fn the_verilog_passes_lint() {
+    assert_all_pass(10, engines::lint);
+}
+
+#[test]
 fn the_designs_reach_every_operator_and_every_rule() {
     let mut tally = oracle::Tally::new();
     (0..400).for_each(|seed| drop(oracle::run(&generate::case(seed), &mut tally)));
