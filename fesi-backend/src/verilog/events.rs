@@ -158,7 +158,9 @@ impl Calls {
 
     /// Verilator folds a constant into the format, where a zero is lost. It cannot see into `$c`.
     fn zero_byte(&mut self) {
-        for (directive, zero) in [("`ifdef VERILATOR", "$c8(\"0\")"), ("`else", "8'd0")] {
+        for (directive, zero) in
+            [("`ifdef VERILATOR", "$c1(\"0\") ? 8'd1 : 8'd0"), ("`else", "8'd0")]
+        {
             self.flush();
             self.statements.push(directive.into());
             self.byte(zero.into());
