@@ -8,7 +8,7 @@ pub fn alu(op: Expr<AluOp>, a: Expr<Word>, b: Expr<Word>) -> Action<Word> {
     fesi! {
         match op {
             AluOp::Add => ret a + b,
-            AluOp::Sub => ret a - b,
+            AluOp::Sub => { do difference <- subtract(a, b); ret difference.low() }
             AluOp::Xor => ret a ^ b,
             AluOp::Or => ret a | b,
             AluOp::And => ret a & b,
@@ -34,9 +34,14 @@ pub fn holds(condition: Expr<Condition>, a: Expr<Word>, b: Expr<Word>) -> Action
     }
 }
 
-/// Signed and unsigned order differ only where the top bits do, so one comparator does both.
+/// Signed and unsigned order differ only where the top bits do, so one borrow serves for both.
 fn less(signed: Expr<bool>, a: Expr<Word>, b: Expr<Word>) -> Action<bool> {
-    fesi! { ret (a < b) ^ (signed && a[31] != b[31]) }
+    fesi! { do difference <- subtract(a, b); ret difference[32] ^ (signed && a[31] != b[31]) }
+}
+
+/// With the borrow on top. Every call has the same operands, so the compiler makes one subtractor.
+fn subtract(a: Expr<Word>, b: Expr<Word>) -> Action<Int<33>> {
+    fesi! { ret a.zext() - b.zext() }
 }
 
 /// A funnel shifter: all three shifts take a window of 32 bits out of 63.

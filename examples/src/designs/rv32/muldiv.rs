@@ -89,7 +89,11 @@ fn divides(op: Expr<Op>) -> Expr<bool> {
     op.to_bits::<3>().bools()[2]
 }
 
-/// `!x + carry` if `negative`, and otherwise `x`.
+/// `!x + carry` if `negative`, and otherwise `x`. As `!(x - carry)` the inverter comes last, where
+/// it shares a LUT with what follows.
 fn negate_if(negative: Expr<bool>, x: Expr<Word>, carry: Expr<bool>) -> Action<Word> {
-    fesi! { ret (if negative { !x } else { x }) + (negative && carry) as Word }
+    fesi! {
+        let sum = x + [negative && carry; 32].to_bits();
+        ret sum ^ [negative; 32].to_bits()
+    }
 }
