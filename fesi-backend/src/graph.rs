@@ -55,6 +55,12 @@ impl Graph {
         Net(self.nodes.len() as u32 - 1)
     }
 
+    /// Makes room for `count` more nodes.
+    pub fn reserve(&mut self, count: usize) {
+        self.nodes.reserve(count);
+        self.origins.reserve(count);
+    }
+
     /// Appends a node that has no origin.
     pub fn add(&mut self, op: Op, args: &[Net], width: usize) -> Net {
         self.push(Node { op, args: args.into(), width }, Origin::default())
@@ -112,6 +118,23 @@ impl Graph {
             }
         }
         live
+    }
+
+    /// Drops every node outside the cone of `roots`, and returns where each other one now is.
+    pub fn retain_cone(&mut self, roots: impl IntoIterator<Item = Net>) -> Vec<Net> {
+        let (mut new, mut kept) = (Vec::<Net>::with_capacity(self.len()), 0);
+        for (old, live) in self.cone(roots).into_iter().enumerate() {
+            new.push(Net(kept as u32));
+            if live {
+                self.nodes[old].args.iter_mut().for_each(|arg| *arg = new[arg.index()]);
+                self.nodes.swap(kept, old);
+                self.origins.swap(kept, old);
+                kept += 1;
+            }
+        }
+        self.nodes.truncate(kept);
+        self.origins.truncate(kept);
+        new
     }
 }
 

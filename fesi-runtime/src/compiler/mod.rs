@@ -20,7 +20,7 @@ pub(crate) fn compile(program: &Program, probes: bool) -> Netlist {
     let anf = normalise::normalise(program, probes);
     let linear = linearise::linearise(program, anf);
     let rtl = checked("three-address", three_address::lower(linear));
-    optimise::PASSES.iter().fold(rtl, |rtl, (name, pass)| checked(name, pass(&rtl)))
+    optimise::PASSES.iter().fold(rtl, |rtl, (name, pass)| checked(name, pass(rtl)))
 }
 
 /// Pins a broken invariant on the pass that broke it.

@@ -38,7 +38,7 @@ pub fn stages(circuit: &Circuit) -> Vec<Stage> {
         ("three-address", Form::Rtl(Evaluator(rtl.clone()))),
     ];
     for (name, pass) in optimise::PASSES {
-        rtl = Arc::new(pass(&rtl));
+        rtl = Arc::new(pass(Netlist::clone(&rtl)));
         forms.push((name, Form::Rtl(Evaluator(rtl.clone()))));
     }
     forms.into_iter().map(|(name, form)| Stage { name, program: program.clone(), form }).collect()

@@ -12,8 +12,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 /// The most bits in one value.
 pub(crate) const MAX_WIDTH: usize = 1 << 20;
-/// The most operators and actions in one design.
-const MAX_TERMS: usize = 1 << 23;
+/// The most operators and actions in one design. It is just under a power of two, so that the
+/// table of terms does not double on the way to the refusal.
+const MAX_TERMS: usize = 8_000_000;
 
 thread_local! {
     /// A stack, because a generator may build and simulate another design.

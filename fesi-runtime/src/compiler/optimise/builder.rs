@@ -37,6 +37,8 @@ pub(super) fn rebuild(
     mut replace: impl FnMut(&mut Builder, Net, &Node) -> Net,
 ) -> Netlist {
     let mut builder = Builder { new: vec![FREE; netlist.graph.len()], ..Builder::default() };
+    builder.graph.reserve(wanted.len());
+    builder.users.reserve(wanted.len());
     for (net, node) in netlist.graph.iter() {
         if wanted[net.index()] {
             let origin = netlist.graph.origin(net);

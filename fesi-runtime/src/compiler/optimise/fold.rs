@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 const MAX_DEPTH: usize = 12;
 
 /// Applies the local rewrites to every node.
-pub(super) fn fold(netlist: &Netlist) -> Netlist {
-    rebuild(netlist, &live(netlist), |builder, _, node| builder.copy(node))
+pub(super) fn fold(netlist: Netlist) -> Netlist {
+    rebuild(&netlist, &live(&netlist), |builder, _, node| builder.copy(node))
 }
 
 impl Builder {

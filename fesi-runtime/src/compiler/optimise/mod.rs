@@ -20,8 +20,9 @@ mod tests;
 
 use fesi_backend::Netlist;
 
-/// A pass takes a valid netlist to a valid netlist that behaves the same.
-pub(crate) type Pass = fn(&Netlist) -> Netlist;
+/// A pass takes a valid netlist to a valid netlist that behaves the same. One that finds nothing
+/// to do hands its argument back, since copying a large graph costs more than studying it.
+pub(crate) type Pass = fn(Netlist) -> Netlist;
 
 /// Every pass with its name, in the order in which they run.
 pub(crate) const PASSES: &[(&str, Pass)] = &[

@@ -34,10 +34,13 @@ struct Pruner<'a> {
 }
 
 /// Removes muxes that always go one way where they matter, and shortens the conditions of others.
-pub(super) fn prune(netlist: &Netlist) -> Netlist {
-    let live = live(netlist);
-    let tests = tests(netlist, &live);
-    rebuild(netlist, &live, |builder, net, node| match tests.get(&net) {
+pub(super) fn prune(netlist: Netlist) -> Netlist {
+    let live = live(&netlist);
+    let tests = tests(&netlist, &live);
+    if tests.is_empty() {
+        return netlist;
+    }
+    rebuild(&netlist, &live, |builder, net, node| match tests.get(&net) {
         None => builder.copy(node),
         Some(&Test::Decided(holds)) => builder.net(node.args[if holds { 1 } else { 2 }]),
         Some(&Test::On(condition)) => {

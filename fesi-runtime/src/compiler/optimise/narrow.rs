@@ -2,14 +2,12 @@
 
 use super::builder::{Builder, rebuild};
 use fesi_backend::{Args, Graph, Net, Netlist, Node, Op};
-use std::borrow::Cow;
 use std::ops::Range;
 
 /// Narrowing can fold an operator away and so free more bits, though seldom twice.
 const MAX_ROUNDS: usize = 3;
 
-pub(super) fn narrow(netlist: &Netlist) -> Netlist {
-    let mut netlist = Cow::Borrowed(netlist);
+pub(super) fn narrow(mut netlist: Netlist) -> Netlist {
     for _ in 0..MAX_ROUNDS {
         let (graph, kept) = (&netlist.graph, kept_bits(&netlist));
         let wanted: Vec<bool> = kept.iter().map(|bits| !bits.is_empty()).collect();
@@ -18,9 +16,9 @@ pub(super) fn narrow(netlist: &Netlist) -> Netlist {
             break;
         }
         let cut = |builder: &mut Builder, net, _: &Node| cut(builder, graph, &kept, net);
-        netlist = Cow::Owned(rebuild(&netlist, &wanted, cut));
+        netlist = rebuild(&netlist, &wanted, cut);
     }
-    netlist.into_owned()
+    netlist
 }
 
 /// For each node, the bits that it has to compute.

@@ -12,7 +12,7 @@ use test_support::values::{observe, randomise_inputs};
 use test_support::{cases, netlists};
 
 fn optimise(netlist: &Netlist) -> Netlist {
-    PASSES.iter().fold(netlist.clone(), |netlist, (_, pass)| pass(&netlist))
+    PASSES.iter().fold(netlist.clone(), |netlist, (_, pass)| pass(netlist))
 }
 
 /// The state, result, printed bytes and probes of some cycles of random inputs.
@@ -38,7 +38,7 @@ fn behaviour(netlist: &Netlist, cycles: usize) -> Vec<impl PartialEq + use<>> {
 fn assert_passes_agree(seed: u64, raw: &Netlist) {
     let expected = behaviour(raw, 10);
     let run = |&(name, pass): &(&str, Pass), before: &Netlist| {
-        let after = pass(before);
+        let after = pass(before.clone());
         assert!(behaviour(&after, 10) == expected, "{name}, seed {seed}:\n{before}\n{after}");
         after
     };
@@ -204,7 +204,7 @@ fn assert_rewrites(pass: Pass, table: &str) {
         let (guard, line) = line.split_once(": ").unwrap_or(("1:1", line));
         let (before, expected) = line.split_once(" => ").unwrap_or((line, line));
         let before = guarded(guard, before);
-        let after = pass(&cse::share(&before));
+        let after = pass(cse::share(before.clone()));
         assert_eq!(show(&after.graph, after.value.unwrap()), expected, "from {line}");
         assert!(behaviour(&after, 40) == behaviour(&before, 40), "{line}");
     }
@@ -212,7 +212,7 @@ fn assert_rewrites(pass: Pass, table: &str) {
 
 #[test]
 fn equal_nodes_are_shared_but_products_keep_their_order() {
-    let size = |text| cse::share(&guarded("p", text)).graph.len();
+    let size = |text| cse::share(guarded("p", text)).graph.len();
     assert_eq!(size("(^ (+ x y) (+ y x))"), size("(! (+ x y))"));
     assert_eq!(size("(^ (* x y) (* y x))"), size("(! (* x y))") + 1);
     let users = "(! x) (neg x) (0..1 x) (1..2 x) (+ x x) (& x x)";
@@ -347,7 +347,7 @@ fn idle_writes_and_dead_nodes_go() {
         let [guard, enable, data] = ["q", enable, data].map(|text| sketch.parse(text));
         let mut netlist = sketch.finish(guard, guard);
         netlist.writes.push(Write { element: REGISTER, enable, address: None, data, lanes: None });
-        let after = dead_code::remove(&netlist);
+        let after = dead_code::remove(netlist);
         assert_eq!((after.writes.len(), after.graph.len()), (writes, 1 + 2 * writes));
     }
 }
