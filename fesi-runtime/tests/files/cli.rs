@@ -87,7 +87,7 @@ fn a_run_ends_as_the_design_says_on_every_engine() {
         let play = |tape, more| {
             run(tape, &format!("run player --load tape=t.hex --engine {engine} {more}"))
         };
-        let summary = |words| format!("player ran {}\n", format!("{words}").replace('*', engine));
+        let summary = |words: &str| format!("player ran {}\n", words.replace('*', engine));
         let aborted = (
             0,
             "10\n11\n00a\n00b\n000\n000\n2\n".into(),
