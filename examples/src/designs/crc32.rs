@@ -9,12 +9,12 @@ const POLYNOMIAL: u128 = 0xedb8_8320;
 const SEED: Int<32> = Int::new(0xffff_ffff);
 
 /// The remainder after one more byte.
-pub fn absorb(remainder: Expr<Int<32>>, byte: Expr<Int<8>>) -> Action<Int<32>> {
+pub fn absorb(remainder: Expr<Int<32>>, byte: Expr<Int<8>>) -> Expr<Int<32>> {
     let divide = |rest: u128, _| rest >> 1 ^ if rest & 1 == 1 { POLYNOMIAL } else { 0 };
     let table: Vec<Int<32>> = (0..256).map(|byte| Int::new((0..8).fold(byte, divide))).collect();
-    fesi! {
+    expr! {
         let index = remainder[0..8] ^ byte;
-        ret table[index] ^ remainder >> 8
+        table[index] ^ remainder >> 8
     }
 }
 
@@ -38,11 +38,10 @@ pub fn design() -> Result<Design<Crc32, Int<32>>> {
             do data <- !s.data;
             do remainder <- !s.remainder;
             let so_far = if start { SEED } else { remainder };
-            do next <- match data {
+            s.remainder ::= match data {
                 Some(byte) => absorb(so_far, byte),
-                None => ret so_far,
+                None => so_far,
             };
-            s.remainder ::= next;
             ret !remainder
         }
     })

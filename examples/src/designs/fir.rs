@@ -44,8 +44,7 @@ impl<const TAPS: usize> Fir<TAPS> {
 
             do fresh <- !self.fresh;
             do sum <- !self.sums[0];
-            do result <- to_sample(sum);
-            self.filtered ::= Expr::some_if(fresh, result)
+            self.filtered ::= Expr::some_if(fresh, to_sample(sum))
         }
     }
 
@@ -55,10 +54,10 @@ impl<const TAPS: usize> Fir<TAPS> {
 }
 
 /// The nearest sample. A tie goes up.
-fn to_sample(sum: Expr<Sum>) -> Action<Sample> {
-    fesi! {
+fn to_sample(sum: Expr<Sum>) -> Expr<Sample> {
+    expr! {
         let rounded = (sum + #(1 << (FRACTION - 1))) >> FRACTION;
-        ret match rounded {
+        match rounded {
             ..-32768 => -32768,
             -32768..=32767 => rounded.low(),
             32768.. => 32767,

@@ -29,7 +29,7 @@ pub fn sorts<const N: usize, const W: usize>(design: &Sorting<N, W>) -> Outcome 
 }
 
 fn occurrences<T: Hardware, const N: usize>(wanted: Expr<T>, among: Expr<[T; N]>) -> Expr<Int<N>> {
-    let matches = among.items().into_iter().map(|item| fesi_runtime::construct::eq(item, wanted));
+    let matches = among.items().into_iter().map(|item| expr! { item == wanted });
     Expr::<Int<N>>::from_bools(&Vec::from_iter(matches)).count_ones()
 }
 

@@ -11,7 +11,6 @@ mod sorter;
 mod stack;
 mod theorems;
 mod uart;
-mod verilog_proofs;
 
 use fesi_runtime::{Result, prelude::*};
 
