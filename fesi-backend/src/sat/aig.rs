@@ -55,6 +55,13 @@ impl Not for Lit {
 /// condition is constant only in an input, and in gate 0, which is [`FALSE`].
 pub(super) type Gate = [Lit; 3];
 
+/// The value of a gate that is not an input in 64 patterns, given those of its operands.
+#[inline(always)]
+pub(super) fn output([condition, yes, no]: Gate, values: &[u64]) -> u64 {
+    let condition = condition.lanes(values);
+    condition & yes.lanes(values) | !condition & no.lanes(values)
+}
+
 /// Gates in topological order, of which no two are alike.
 pub(super) struct Aig {
     pub gates: Vec<Gate>,

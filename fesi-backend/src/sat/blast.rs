@@ -32,6 +32,8 @@ pub(super) struct Blaster {
     pub applications: Vec<Application>,
     /// The bits of each term; empty until it is needed.
     words: Vec<Vec<Lit>>,
+    /// For each term, whether its gates may say less than it does.
+    pub loose: Vec<bool>,
     bits: usize,
     applied: FxHashMap<(Op, Vec<Vec<Lit>>), usize>,
     /// A bit of a product, by the bit below it and the operands' bits in its place. So products
@@ -43,13 +45,15 @@ impl Blaster {
     pub fn new(sweep: bool) -> Self {
         let aig = Aig::new();
         let sweeper = sweep.then(|| Sweeper::new(&aig));
-        let (variables, applications, words, bits, applied, product_bits) = Default::default();
-        Self { aig, sweeper, variables, applications, words, bits, applied, product_bits }
+        let (variables, applications, words, loose, bits, applied, product_bits) =
+            Default::default();
+        Self { aig, sweeper, variables, applications, words, loose, bits, applied, product_bits }
     }
 
     /// The literal for a term of one bit, unless the problem is too large.
     pub fn bit(&mut self, terms: &Terms, effort: &mut Effort, root: Term) -> Option<Lit> {
         self.words.resize(terms.graph.len(), Vec::new());
+        self.loose.resize(terms.graph.len(), false);
         let mut work = vec![(root, false)];
         while let Some((term, ready)) = work.pop() {
             if !self.words[term.index()].is_empty() {
@@ -67,8 +71,15 @@ impl Blaster {
                 (Some(sweeper), Op::Const(_) | Op::Read(_) | Op::Slice { .. }) => {
                     sweeper.note(&self.aig, &word)
                 }
-                (Some(sweeper), _) => sweeper.sweep(&mut self.aig, effort, &mut word),
+                (Some(sweeper), _) => {
+                    let operands = operands(&self.words, &node.args);
+                    sweeper.sweep(&mut self.aig, effort, &mut word, &operands);
+                }
             }
+            let applies =
+                matches!(node.op, Op::Read(_) | Op::Mul | Op::Div { .. } | Op::Rem { .. });
+            self.loose[term.index()] =
+                node.args.iter().any(|arg| applies || self.loose[arg.index()]);
             self.bits += word.len();
             self.words[term.index()] = word;
             effort.gates = self.aig.gates.len();
@@ -81,8 +92,7 @@ impl Blaster {
         if self.aig.gates.len() > MAX_GATES || self.bits > MAX_BITS {
             return None;
         }
-        let args: SmallVec<[&[Lit]; 4]> =
-            args.iter().map(|arg| &self.words[arg.index()][..]).collect();
+        let args = operands(&self.words, args);
         let opaque = match *op {
             Op::Read(variable) if args.is_empty() => {
                 return Some(
@@ -156,6 +166,10 @@ impl Blaster {
         let results = agree(&a.result, &b.result);
         operands.into_iter().fold(results, |lemma, same| self.aig.or(lemma, !same))
     }
+}
+
+fn operands<'a>(words: &'a [Vec<Lit>], args: &[Term]) -> SmallVec<[&'a [Lit]; 4]> {
+    args.iter().map(|arg| &words[arg.index()][..]).collect()
 }
 
 /// How many low bits of a product or quotient are little more than wiring: there the operands are

@@ -1,6 +1,6 @@
 //! Gates as clauses, for CaDiCaL or for a DIMACS file.
 
-use super::aig::{Aig, FALSE, Lit};
+use super::aig::{Aig, FALSE, Lit, mix, output};
 use super::effort::Effort;
 use crate::Bits;
 use std::collections::VecDeque;
@@ -84,6 +84,24 @@ impl Cnf {
             }
         }
         self.open.is_empty()
+    }
+
+    /// Simulates the formula's gates into `values`, with the free ones random, and returns a lane
+    /// in which `lit` is true. That costs a small part of what starting the solver does.
+    pub fn try_at_random(&self, aig: &Aig, lit: Lit, values: &mut Vec<u64>) -> Option<u32> {
+        values.resize(aig.gates.len(), 0);
+        // Gates get their clauses in the order of their variables.
+        let first_open = self.open.front().map_or(i32::MAX, |&gate| self.numbers[gate]);
+        let mut order = self.gates.clone();
+        order.sort_unstable();
+        for gate in order.into_iter().filter(|&gate| gate != 0) {
+            values[gate] =
+                match aig.gates[gate][0].is_constant() || self.numbers[gate] >= first_open {
+                    true => mix(mix(gate as u64)),
+                    false => output(aig.gates[gate], values),
+                };
+        }
+        lit.lanes(values).checked_ilog2()
     }
 
     /// Whether the formula can be satisfied, or `None` after `limit` conflicts or the budget.

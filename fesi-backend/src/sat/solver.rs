@@ -6,8 +6,9 @@ use super::cnf::{Cnf, word_value};
 use super::effort::Effort;
 use super::model::Model;
 use super::term::{Term, Terms};
-use crate::{Bits, Op};
+use crate::{Bits, ElementId, Op};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 /// How many simulated patterns are tried before the solver is asked.
 const PATTERNS_TRIED: usize = 4;
@@ -71,12 +72,7 @@ impl Solver {
 
     /// Whether `goal` is proved false. It saves finding a model where it is not.
     pub fn refutes(&mut self, terms: &Terms, goal: Term) -> bool {
-        let Some(lit) = self.blaster.bit(terms, &mut self.effort, goal) else { return false };
-        let Blaster { aig, sweeper, applications, .. } = &mut self.blaster;
-        let exact = applications.is_empty();
-        let seen = exact
-            && sweeper.as_mut().is_some_and(|sweeper| sweeper.witnesses(aig, lit).next().is_some());
-        !seen && matches!(self.decide(terms, goal, false), Answer::Impossible)
+        matches!(self.decide(terms, goal, false), Answer::Impossible)
     }
 
     /// Whether `goal`, which has one bit, can be true.
@@ -84,30 +80,29 @@ impl Solver {
         self.decide(terms, goal, true)
     }
 
-    fn decide(&mut self, terms: &Terms, goal: Term, shrink: bool) -> Answer {
+    /// Unless a model is `wanted`, a goal that can be true may be left unknown.
+    fn decide(&mut self, terms: &Terms, goal: Term, wanted: bool) -> Answer {
         let lit = match self.blaster.bit(terms, &mut self.effort, goal) {
             None => return Answer::Unknown,
             Some(FALSE) => return Answer::Impossible,
             Some(lit) => lit,
         };
-        let mut sweeper = self.blaster.sweeper.take().expect("a solver sweeps");
-        let all: Vec<usize> = (0..self.blaster.applications.len()).collect();
-        let guess = |pattern| model(&self.blaster, &all, pattern);
-        let guesses: Vec<Model> =
-            sweeper.witnesses(&self.blaster.aig, lit).take(PATTERNS_TRIED).map(guess).collect();
-        let refuted =
-            guesses.is_empty() && sweeper.refutes(&self.blaster.aig, &mut self.effort, lit);
-        self.blaster.sweeper = Some(sweeper);
-        if refuted {
+        let Blaster { aig, sweeper, loose, variables, applications, .. } = &mut self.blaster;
+        let sweeper = sweeper.as_mut().expect("a solver sweeps");
+        if sweeper.witnesses(aig, lit).next().is_none()
+            && sweeper.refutes(aig, &mut self.effort, lit)
+        {
             return Answer::Impossible;
         }
+        let mut witnesses = sweeper.witnesses(aig, lit).take(PATTERNS_TRIED).peekable();
+        if !wanted && !loose[goal.index()] && witnesses.peek().is_some() {
+            return Answer::Unknown;
+        }
         let cone = terms.cone(goal);
-        let confirm = |model: &Model| model.confirmed(terms, &cone, shrink).map(Answer::Possible);
-        guesses
-            .iter()
-            .find_map(confirm)
-            .or_else(|| self.search(lit, confirm))
-            .unwrap_or(Answer::Unknown)
+        let confirm = |model: &Model| model.confirmed(terms, &cone, wanted).map(Answer::Possible);
+        let found =
+            { witnesses }.find_map(|pattern| confirm(&model(variables, &*applications, pattern)));
+        found.or_else(|| self.search(lit, confirm)).unwrap_or(Answer::Unknown)
     }
 
     fn search(&mut self, goal: Lit, confirm: impl Fn(&Model) -> Option<Answer>) -> Option<Answer> {
@@ -125,7 +120,9 @@ impl Solver {
             if !self.cnf.solve(&mut self.effort, u64::MAX)? {
                 return Some(Answer::Impossible);
             }
-            if let Some(answer) = confirm(&model(&self.blaster, &active, |lit| self.cnf.value(lit)))
+            let applications = active.iter().map(|&index| &self.blaster.applications[index]);
+            if let Some(answer) =
+                confirm(&model(&self.blaster.variables, applications, |lit| self.cnf.value(lit)))
             {
                 return Some(answer);
             }
@@ -228,11 +225,14 @@ fn pairs(group: &[usize]) -> impl Iterator<Item = (usize, usize)> {
 }
 
 /// The variables, given the value of each literal. Of two reads at one address the first counts.
-fn model(blaster: &Blaster, active: &[usize], value: impl Fn(Lit) -> bool) -> Model {
-    let words = blaster.variables.iter().map(|(&id, word)| ((id, 0), word_value(word, &value)));
+fn model<'a>(
+    variables: &BTreeMap<ElementId, Vec<Lit>>,
+    applications: impl IntoIterator<Item = &'a Application>,
+    value: impl Fn(Lit) -> bool,
+) -> Model {
+    let words = variables.iter().map(|(&id, word)| ((id, 0), word_value(word, &value)));
     let mut model = Model(words.collect());
-    for Application { op, args, result } in active.iter().map(|&index| &blaster.applications[index])
-    {
+    for Application { op, args, result } in applications {
         if let Op::Read(id) = *op {
             let address = word_value(&args[0], &value).to_index() as u64;
             model.0.entry((id, address)).or_insert_with(|| word_value(result, &value));

@@ -184,13 +184,13 @@ impl Port {
         Self { enable, address: address.unwrap_or(Terms::UNIT), data, mask: terms.concat(&mask) }
     }
 
-    /// This write if it is enabled, and otherwise `other`.
-    pub fn or(self, terms: &mut Terms, other: Self) -> Self {
+    /// One port for two writes, of which this one is meant where `first` is set.
+    pub fn merge(self, terms: &mut Terms, first: Term, other: Self) -> Self {
         Self {
             enable: terms.or(self.enable, other.enable),
-            address: terms.mux(self.enable, self.address, other.address),
-            data: terms.mux(self.enable, self.data, other.data),
-            mask: terms.mux(self.enable, self.mask, other.mask),
+            address: terms.mux(first, self.address, other.address),
+            data: terms.mux(first, self.data, other.data),
+            mask: terms.mux(first, self.mask, other.mask),
         }
     }
 

@@ -3,25 +3,33 @@
 //! Simulation suggests an earlier word that a new one may equal, and a small SAT query proves it.
 //! All that is built on the two is then the same gates. A refuted guess becomes a further pattern.
 
-use super::aig::{Aig, FALSE, Lit, mix};
+use super::aig::{Aig, FALSE, Lit, mix, output};
 use super::cnf::Cnf;
 use super::effort::Effort;
 use rustc_hash::FxHashMap;
 
 /// The columns of 64 random patterns. Each lane of the last two favours zeros or ones.
 const RANDOM_COLUMNS: usize = 4;
-/// The lanes that one counterexample takes. They differ in the inputs that it leaves free.
-const LANES_EACH: usize = 2;
+/// The lanes of a column that take counterexamples. The other two serve to try them out.
+const LANES: u32 = 62;
+const ALL_ZEROS: u64 = 1 << 62;
+const ALL_ONES: u64 = 1 << 63;
 /// The most words of simulation that are kept.
 const MAX_CELLS: usize = 1 << 24;
-/// The numbers of gates that a query looks at, in turn. Most equalities are local.
-const WINDOWS: [usize; 3] = [400, 4_000, 40_000];
+/// The numbers of gates that a query looks at. Most equalities are local.
+const FIRST_WINDOW: usize = 32;
+const WINDOW_PER_BIT: usize = 6;
+const LAST_WINDOW: usize = 20_000;
+/// How many times its first window a glance takes in.
+const GLANCE: usize = 4;
 const CONFLICTS_EACH: u64 = 1_000;
-const GUESSES_EACH: usize = 4;
+const GUESSES_EACH: usize = 3;
 /// The work that may go into wrong guesses, in units of one gate handed to the solver.
 const FIRST_CREDIT: i64 = 100_000;
 const CREDIT_PER_GATE: i64 = 2;
 const CREDIT_PER_MERGE: i64 = 2_000;
+/// How many gates are simulated for one unit of work.
+const GATES_PER_UNIT: usize = 64;
 
 struct Word {
     /// A single bit is negated so as to be false in the first pattern.
@@ -30,29 +38,34 @@ struct Word {
     signature: u64,
 }
 
-enum Guess {
-    Right,
-    Wrong,
+/// Whether a literal can be true.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Finding {
+    Never,
+    /// It is, in a new pattern.
+    Witnessed,
     Undecided,
 }
 
 pub(super) struct Sweeper {
     /// Each gate's value in 64 patterns. The last column is taking counterexamples.
     columns: Vec<Vec<u64>>,
-    lanes_used: usize,
+    lanes_used: u32,
     words: Vec<Word>,
     /// Positions in `words` by signature, oldest first.
     classes: FxHashMap<u64, Vec<usize>>,
     credit: i64,
     cnf: Cnf,
+    /// Values for the gates of a window.
+    scratch: Vec<u64>,
 }
 
 impl Sweeper {
     pub fn new(aig: &Aig) -> Self {
-        let (columns, (words, classes, cnf)) =
+        let (columns, (words, classes, cnf, scratch)) =
             (vec![vec![0]; RANDOM_COLUMNS + 1], Default::default());
         let mut sweeper =
-            Self { columns, lanes_used: 0, words, classes, credit: FIRST_CREDIT, cnf };
+            Self { columns, lanes_used: 0, words, classes, credit: FIRST_CREDIT, cnf, scratch };
         sweeper.note(aig, &[FALSE]);
         sweeper
     }
@@ -73,71 +86,139 @@ impl Sweeper {
     }
 
     /// Replaces `lits` with an earlier word that is proved equal, if one is found.
-    pub fn sweep(&mut self, aig: &mut Aig, effort: &mut Effort, lits: &mut [Lit]) {
-        let mut undecided = Vec::new();
-        for _ in 0..GUESSES_EACH {
-            let (word, negated) = self.word(aig, lits);
-            let alike = self.alike(&word);
-            if alike.iter().any(|&index| self.words[index].lits == word.lits) {
-                return;
+    pub fn sweep(
+        &mut self,
+        aig: &mut Aig,
+        effort: &mut Effort,
+        lits: &mut [Lit],
+        operands: &[&[Lit]],
+    ) {
+        let (word, negated) = self.word(aig, lits);
+        let Some(earlier) = self.partner(aig, effort, word, operands) else { return };
+        for (lit, earlier) in lits.iter_mut().zip(earlier) {
+            aig.merge(*lit, earlier.negated_if(negated));
+            *lit = earlier.negated_if(negated);
+        }
+    }
+
+    fn partner(
+        &mut self,
+        aig: &mut Aig,
+        effort: &mut Effort,
+        mut word: Word,
+        operands: &[&[Lit]],
+    ) -> Option<Box<[Lit]>> {
+        let mut alike = self.alike(&word);
+        if alike.iter().any(|&index| self.words[index].lits == word.lits) {
+            return None;
+        }
+        // What looks like a constant, or like its own operand, mostly just differs from it rarely.
+        // Any other guess gets a glance whatever the credit, which takes linear time in all.
+        alike.retain(|&index| !operands.contains(&&*self.words[index].lits));
+        if alike.first() != Some(&0) {
+            for &index in alike.iter().rev().take(GUESSES_EACH) {
+                if self.check(aig, effort, &word, index, false) == Finding::Never {
+                    return Some(self.words[index].lits.clone());
+                }
             }
+        }
+        let mut undecided = Vec::new();
+        for round in 0..=GUESSES_EACH {
+            // A new pattern may have closed a column, and so changed every signature.
+            word = self.word(aig, &word.lits).0;
             // The oldest may be the constant, and the newest the same word of the other circuit.
-            let mut guesses = alike.last().into_iter().chain(alike.first());
-            let Some(&index) = guesses.find(|index| self.credit > 0 && !undecided.contains(*index))
-            else {
+            let alike = self.alike(&word);
+            let guess = alike
+                .last()
+                .into_iter()
+                .chain(alike.first())
+                .find(|index| !undecided.contains(*index));
+            let Some(&index) = guess.filter(|_| self.credit > 0 && round < GUESSES_EACH) else {
                 break;
             };
-            let earlier = self.words[index].lits.clone();
-            match self.check(aig, effort, &word.lits, &earlier) {
-                Guess::Right => {
-                    for (lit, &earlier) in lits.iter_mut().zip(&earlier) {
-                        aig.merge(*lit, earlier.negated_if(negated));
-                        *lit = earlier.negated_if(negated);
-                    }
-                    self.credit += CREDIT_PER_MERGE;
-                    return;
-                }
-                Guess::Wrong => {}
-                Guess::Undecided => undecided.push(index),
+            match self.check(aig, effort, &word, index, true) {
+                Finding::Never => return Some(self.words[index].lits.clone()),
+                Finding::Witnessed => {}
+                Finding::Undecided => undecided.push(index),
             }
         }
-        self.note(aig, lits);
+        self.insert(word);
+        None
     }
 
-    /// Whether the gates nearest to `lit` are enough to prove it false.
+    /// Whether the gates nearest to `lit` are enough to prove it false. If not, it may have
+    /// gained a witness.
     pub fn refutes(&mut self, aig: &Aig, effort: &mut Effort, lit: Lit) -> bool {
-        self.query(aig, effort, lit).0 == Some(false)
+        self.query(aig, effort, lit, GLANCE * FIRST_WINDOW, true).0 == Finding::Never
     }
 
-    fn check(&mut self, aig: &mut Aig, effort: &mut Effort, a: &[Lit], b: &[Lit]) -> Guess {
-        let (differ, before) = (!aig.equal(a, b), effort.conflicts);
-        let (answer, work) = self.query(aig, effort, differ);
-        if answer == Some(false) {
-            return Guess::Right;
+    /// Whether `word` can differ from an earlier one. Unless `thorough`, it is only a glance.
+    fn check(
+        &mut self,
+        aig: &mut Aig,
+        effort: &mut Effort,
+        word: &Word,
+        earlier: usize,
+        thorough: bool,
+    ) -> Finding {
+        let (differ, before) =
+            (!aig.equal(&word.lits, &self.words[earlier].lits), effort.conflicts);
+        let window = FIRST_WINDOW + WINDOW_PER_BIT * word.lits.len();
+        let (finding, work) = self.query(aig, effort, differ, window, thorough);
+        if finding == Finding::Never {
+            // A word is merged once at most, so that is free: size alone must not spend a budget.
+            (effort.conflicts, self.credit) = (before, self.credit + CREDIT_PER_MERGE);
+        } else if thorough {
+            self.credit -= (work as u64 + 10 * (effort.conflicts - before)) as i64;
         }
-        self.credit -= (work as u64 + 10 * (effort.conflicts - before)) as i64;
-        if answer.is_some() && self.learn(aig) { Guess::Wrong } else { Guess::Undecided }
+        finding
     }
 
-    /// Whether `lit` can be true, and the work that it took to find out.
-    fn query(&mut self, aig: &Aig, effort: &mut Effort, lit: Lit) -> (Option<bool>, usize) {
+    /// Whether `lit` can be true, and the work that it took to find out. It looks at ever more of
+    /// the gates nearest to `lit`, with those beyond them free.
+    fn query(
+        &mut self,
+        aig: &Aig,
+        effort: &mut Effort,
+        lit: Lit,
+        mut window: usize,
+        thorough: bool,
+    ) -> (Finding, usize) {
         self.cnf.clear();
         self.cnf.require(aig, &[lit]);
-        let mut work = 0;
-        for window in WINDOWS {
+        let (last, mut work) = (if thorough { LAST_WINDOW } else { GLANCE * window }, 0);
+        loop {
             let complete = self.cnf.expand(aig, window);
-            work += self.cnf.gates().len() + 100;
-            match self.cnf.solve(effort, CONFLICTS_EACH) {
-                Some(true) if !complete => {}
-                answer => return (answer, work),
+            let size = self.cnf.gates().len();
+            let lane = self.cnf.try_at_random(aig, lit, &mut self.scratch);
+            work += size / 8;
+            if lane.is_none() {
+                work += size + 100;
+                match self.cnf.solve(effort, CONFLICTS_EACH) {
+                    Some(false) => return (Finding::Never, work),
+                    None => return (Finding::Undecided, work),
+                    Some(true) => {}
+                }
             }
+            let simulation = aig.gates.len() / GATES_PER_UNIT;
+            if thorough && (complete || simulation < size) {
+                work += simulation;
+                if self.learn(aig, lit, lane) {
+                    return (Finding::Witnessed, work);
+                }
+            }
+            if complete || window >= last {
+                return (Finding::Undecided, work);
+            }
+            window *= if window < 1000 { 2 } else { 4 };
         }
-        (None, work)
     }
 
-    /// Adds the solver's solution to the patterns, if there is room.
-    fn learn(&mut self, aig: &Aig) -> bool {
-        if self.lanes_used == 64 {
+    /// Adds a pattern in which `lit` is true, if there is room and a solution for the window leads
+    /// to one. That solution is a `lane` of the scratch values, or else the solver's. For the inputs
+    /// outside the window it tries the latest patterns, all zeros and all ones.
+    fn learn(&mut self, aig: &Aig, lit: Lit, lane: Option<u32>) -> bool {
+        if self.lanes_used == LANES {
             if self.columns.len() * aig.gates.len() > MAX_CELLS {
                 return false;
             }
@@ -147,19 +228,34 @@ impl Sweeper {
                 word.signature = sign(word.signature, &word.lits, full);
                 self.classes.entry(word.signature).or_default().push(index);
             }
-            self.columns.push(vec![0]);
+            self.columns.push(full.clone());
             self.lanes_used = 0;
         }
         self.catch_up(aig);
         let column = self.columns.last_mut().expect("there are columns");
-        let lanes = ((1 << LANES_EACH) - 1) << self.lanes_used;
-        self.lanes_used += LANES_EACH;
+        let mut trial = column.clone();
+        trial.iter_mut().skip(1).for_each(|lanes| *lanes = *lanes & !ALL_ZEROS | ALL_ONES);
         for &gate in self.cnf.gates() {
-            let set = if self.cnf.value(Lit::of(gate)) { lanes } else { 0 };
-            column[gate] = column[gate] & !lanes | set;
+            let set = lane.map_or_else(
+                || self.cnf.value(Lit::of(gate)),
+                |lane| self.scratch[gate] >> lane & 1 == 1,
+            );
+            trial[gate] = if set { !0 } else { 0 };
         }
-        simulate(aig, column, 1);
-        self.credit -= aig.gates.len() as i64 / 64;
+        simulate(aig, &mut trial, 1);
+        let witnesses = lit.lanes(&trial);
+        if witnesses == 0 {
+            return false;
+        }
+        // The lanes not yet used come first, since they are the least like the latest patterns.
+        let (from, to) = (
+            witnesses.rotate_right(self.lanes_used).trailing_zeros() + self.lanes_used,
+            self.lanes_used,
+        );
+        for (lanes, found) in column.iter_mut().zip(trial) {
+            *lanes = *lanes & !(1 << to) | (found >> (from % 64) & 1) << to;
+        }
+        self.lanes_used += 1;
         true
     }
 
@@ -225,10 +321,8 @@ fn simulate(aig: &Aig, column: &mut [u64], from: usize) {
     let (gates, mut gate) = (aig.gates.as_slice(), from);
     // An iterator would take most of the time in the unoptimised profile.
     while gate < column.len() {
-        let [condition, yes, no] = gates[gate];
-        if !condition.is_constant() {
-            let condition = condition.lanes(column);
-            column[gate] = condition & yes.lanes(column) | !condition & no.lanes(column);
+        if !gates[gate][0].is_constant() {
+            column[gate] = output(gates[gate], column);
         }
         gate += 1;
     }

@@ -8,11 +8,16 @@ use fesi_backend::sat::{Happening, Port, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-/// Both in program order.
-#[derive(Clone, Default)]
+/// For each element, the write that wins.
+pub(super) type Ports = BTreeMap<ElementId, Port>;
+
+#[derive(Default)]
 pub(super) struct Effects {
-    pub attempts: Vec<Attempt>,
+    pub ports: Ports,
+    /// In program order.
     pub events: Vec<Happening>,
+    /// For the lint: every write, in program order.
+    pub attempts: Vec<Attempt>,
 }
 
 /// A write that may be in the log.
@@ -21,86 +26,138 @@ pub(super) struct Attempt {
     pub write: TermId,
     pub element: ElementId,
     pub enable: Term,
-    /// For the lint: it is enabled, and outside any action that may drop writes.
+    /// It is enabled, and outside any action that may drop writes.
     watched: Term,
-    /// For the lint: it was watched, and [`settle`] found that it loses.
+    /// It was watched, and [`settle`] found that it loses.
     pub lost: Term,
+}
+
+/// A step of the walk. A `path` says when an action runs and is not undone.
+enum Task {
+    /// Leaves the ports of an action on the stack. `watch` is off where writes may be dropped.
+    Run { action: TermId, path: Term, watch: bool },
+    /// Joins the ports of two actions: the two sides of a `test`, or else one after the other.
+    Join { path: Term, test: Option<Term> },
 }
 
 impl Interpreter<'_> {
     /// The effects of `action`, supposing that it returns.
     pub fn effects(&mut self, action: TermId) -> Effects {
-        let mut effects = Effects::default();
-        // An action, when it runs and is not undone, and whether dropped writes are watched there.
-        let mut work = vec![(action, Terms::TRUE, true)];
-        while let Some((id, path, watch)) = work.pop() {
-            if !self.outcome(id).has_effects {
-                continue;
-            }
-            let watch = watch && self.allowed.binary_search(&id).is_err();
-            let watched = if watch { path } else { Terms::FALSE };
-            if let Some(known) = self.shared.get(&id) {
-                effects.append(self.terms, known, path, watched);
-                continue;
-            }
-            let (test, first, second) = match self.program[id].kind {
-                Kind::OrElse(left, right) => (self.outcome(left).guard, left, right),
-                Kind::If { condition, then, otherwise } => (self.value(condition), then, otherwise),
-                Kind::Bind { ref steps, last, .. } => {
-                    let actions =
-                        steps.iter().map(|&step| self.program.bound_action(step)).chain([last]);
-                    work.extend(actions.rev().map(|action| (action, path, watch)));
-                    continue;
+        let (mut effects, mut stack) = (Effects::default(), Vec::<Ports>::new());
+        let mut tasks = vec![Task::Run { action, path: Terms::TRUE, watch: true }];
+        while let Some(task) = tasks.pop() {
+            let ports = match task {
+                Task::Run { action, path, watch } => {
+                    self.enter(action, path, watch, &mut tasks, &mut effects)
                 }
-                Kind::Write { element, .. } => {
-                    effects.attempts.push(Attempt {
-                        write: id,
-                        element,
-                        enable: path,
-                        watched,
-                        lost: Terms::FALSE,
-                    });
-                    continue;
+                Task::Join { path, test } => {
+                    let (second, first) = stack.pop().zip(stack.pop()).expect("both have run");
+                    Some(join(self.terms, first, second, path, test))
                 }
-                Kind::Event(ref message, ref args) => {
-                    let args = args.iter().map(|&arg| self.value(arg)).collect();
-                    effects.events.push(Happening { enable: path, args, message: message.clone() });
-                    continue;
-                }
-                Kind::Op(..) | Kind::Var { .. } | Kind::Return(_) | Kind::Assert(_) => continue,
-                Kind::Read { .. } | Kind::DryRun(_) => continue,
             };
-            let paths = [self.terms.and(path, test), self.terms.and_not(path, test)];
-            work.extend([(second, paths[1], watch), (first, paths[0], watch)]);
+            stack.extend(ports);
         }
-        effects
+        Effects { ports: stack.pop().expect("the action has run"), ..effects }
+    }
+
+    /// The ports of `action`, unless it adds the tasks that will find them.
+    fn enter(
+        &mut self,
+        action: TermId,
+        path: Term,
+        watch: bool,
+        tasks: &mut Vec<Task>,
+        effects: &mut Effects,
+    ) -> Option<Ports> {
+        if !self.outcome(action).has_effects {
+            return Some(Ports::new());
+        }
+        let watch = watch && self.allowed.binary_search(&action).is_err();
+        let watched = if watch { path } else { Terms::FALSE };
+        if let Some(known) = self.shared.get(&action) {
+            return Some(effects.append(self.terms, known, path, watched));
+        }
+        let run = |action, path| Task::Run { action, path, watch };
+        let (test, first, second) = match self.program[action].kind {
+            Kind::OrElse(left, right) => (self.outcome(left).guard, left, right),
+            Kind::If { condition, then, otherwise } => (self.value(condition), then, otherwise),
+            Kind::Bind { ref steps, last, .. } => {
+                let actions =
+                    steps.iter().map(|&step| self.program.bound_action(step)).chain([last]);
+                tasks.extend(steps.iter().map(|_| Task::Join { path, test: None }));
+                tasks.extend(actions.rev().map(|action| run(action, path)));
+                return None;
+            }
+            Kind::Write { element, address, data, lanes } => {
+                effects.attempts.push(Attempt {
+                    write: action,
+                    element,
+                    enable: path,
+                    watched,
+                    lost: Terms::FALSE,
+                });
+                let [address, lanes] =
+                    [address, lanes].map(|part| part.map(|part| self.value(part)));
+                return Some(
+                    [(element, Port::new(self.terms, path, address, self.value(data), lanes))]
+                        .into(),
+                );
+            }
+            Kind::Event(ref message, ref args) => {
+                let args = args.iter().map(|&arg| self.value(arg)).collect();
+                effects.events.push(Happening { enable: path, args, message: message.clone() });
+                return Some(Ports::new());
+            }
+            Kind::Op(..)
+            | Kind::Var { .. }
+            | Kind::Return(_)
+            | Kind::Assert(_)
+            | Kind::Read { .. }
+            | Kind::DryRun(_) => {
+                unreachable!("it has no effects")
+            }
+        };
+        let [yes, no] = sides(self.terms, path, test);
+        tasks.extend([Task::Join { path, test: Some(test) }, run(second, no), run(first, yes)]);
+        None
     }
 
     /// Keeps the effects of an action for each place that runs it.
     pub fn share(&mut self, action: TermId) {
-        let Effects { attempts, events } = self.effects(action);
-        self.shared.insert(action, Effects { attempts: settle(self.terms, &attempts), events });
-    }
-
-    /// For each element, the first of its writes that is enabled.
-    pub fn first_wins(&mut self, attempts: &[Attempt]) -> BTreeMap<ElementId, Port> {
-        let mut ports = BTreeMap::new();
-        for attempt in attempts.iter().rev() {
-            let Kind::Write { element, address, data, lanes } = self.program[attempt.write].kind
-            else {
-                unreachable!("an attempt is a write")
-            };
-            let [address, lanes] = [address, lanes].map(|part| part.map(|part| self.value(part)));
-            let port = Port::new(self.terms, attempt.enable, address, self.value(data), lanes);
-            let later = ports.get(&element).copied();
-            ports.insert(element, later.map_or(port, |later| port.or(self.terms, later)));
-        }
-        ports
+        let effects = self.effects(action);
+        let attempts = settle(self.terms, &effects.attempts);
+        self.shared.insert(action, Effects { attempts, ..effects });
     }
 }
 
+fn sides(terms: &mut Terms, path: Term, test: Term) -> [Term; 2] {
+    [terms.and(path, test), terms.and_not(path, test)]
+}
+
+/// The smaller map goes into the larger, so a long chain of actions takes near-linear time.
+fn join(terms: &mut Terms, first: Ports, second: Ports, path: Term, test: Option<Term>) -> Ports {
+    let swapped = first.len() < second.len();
+    let (mut all, few) = if swapped { (second, first) } else { (first, second) };
+    for (element, port) in few {
+        let both =
+            all.get(&element).map(|&other| if swapped { (port, other) } else { (other, port) });
+        let joined = both.map_or(port, |(a, b)| {
+            let (first_wins, always) = match test {
+                Some(test) => (test, [a.enable, b.enable] == sides(terms, path, test)),
+                None if a.enable == path => (Terms::TRUE, true),
+                None => (a.enable, b.enable == path),
+            };
+            let merged = a.merge(terms, first_wins, b);
+            if always { Port { enable: path, ..merged } } else { merged }
+        });
+        all.insert(element, joined);
+    }
+    all
+}
+
 impl Effects {
-    fn append(&mut self, terms: &mut Terms, inner: &Self, path: Term, watched: Term) {
+    /// Adds the events and attempts of `inner`, and returns its ports, all on `path`.
+    fn append(&mut self, terms: &mut Terms, inner: &Self, path: Term, watched: Term) -> Ports {
         self.attempts.extend(inner.attempts.iter().map(|attempt| Attempt {
             enable: terms.and(path, attempt.enable),
             watched: terms.and(watched, attempt.watched),
@@ -112,6 +169,10 @@ impl Effects {
             ..event.clone()
         };
         self.events.extend(inner.events.iter().map(on_path));
+        let on_path = |(&element, &port): (_, &Port)| {
+            (element, Port { enable: terms.and(path, port.enable), ..port })
+        };
+        inner.ports.iter().map(on_path).collect()
     }
 }
 

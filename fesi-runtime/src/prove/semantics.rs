@@ -3,12 +3,11 @@
 //! It shares nothing with the compiler. Here each action gets its guard and value; `effects`
 //! finds what it writes.
 
-use super::effects::{Attempt, Effects};
+use super::effects::{Attempt, Effects, Ports};
 use crate::ir::{Kind, Program, TermId, Top};
+use fesi_backend::Args;
 use fesi_backend::sat::{Port, Step, Term, Terms, Value};
-use fesi_backend::{Args, ElementId};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
 
 /// What running a term comes to. An expression has only a value.
 #[derive(Clone, Copy)]
@@ -35,7 +34,7 @@ pub(super) struct Interpreter<'a> {
     before: &'a [Value],
     /// What the rules that fired so far have written. The state that they leave is `before`
     /// with these writes done.
-    written: BTreeMap<ElementId, Port>,
+    written: Ports,
     outcomes: Vec<Option<Outcome>>,
     /// The effects of the actions that run in more than one place, which are walked only once.
     pub shared: FxHashMap<TermId, Effects>,
@@ -59,13 +58,15 @@ pub(super) fn cycle(terms: &mut Terms, program: &Program, before: &[Value]) -> (
         Step { guard: Terms::TRUE, value: Terms::UNIT, after: before.to_vec(), events: Vec::new() };
     let mut firings = Vec::new();
     for (rule, action) in program.top.actions().into_iter().enumerate() {
-        let (outcome, Effects { attempts, events }, ports) = own.run(action);
+        let (outcome, Effects { ports, events, attempts }) = own.run(action);
         let commits = own.terms.and_not(outcome.guard, outcome.conflict);
         for (element, port) in ports {
             let port = Port { enable: own.terms.and(commits, port.enable), ..port };
             let earlier = own.written.get(&element);
-            own.written
-                .insert(element, earlier.map_or(port, |&earlier| port.or(own.terms, earlier)));
+            own.written.insert(
+                element,
+                earlier.map_or(port, |&earlier| port.merge(own.terms, port.enable, earlier)),
+            );
         }
         for mut event in events {
             event.enable = own.terms.and(commits, event.enable);
@@ -84,8 +85,8 @@ pub(super) fn cycle(terms: &mut Terms, program: &Program, before: &[Value]) -> (
 }
 
 impl Interpreter<'_> {
-    /// One step of the core, with the write that wins each element.
-    fn run(&mut self, action: TermId) -> (Outcome, Effects, BTreeMap<ElementId, Port>) {
+    /// One step of the core.
+    fn run(&mut self, action: TermId) -> (Outcome, Effects) {
         let (reached, runs) = self.reach(action);
         for &id in &reached {
             let outcome = self.rule(id);
@@ -95,11 +96,10 @@ impl Interpreter<'_> {
             }
         }
         let effects = self.effects(action);
-        let ports = self.first_wins(&effects.attempts);
-        let outcome = self.claim_ports(self.outcome(action), &ports);
+        let outcome = self.claim_ports(self.outcome(action), &effects.ports);
         reached.iter().for_each(|id| self.outcomes[id.index()] = None);
         self.shared.clear();
-        (outcome, effects, ports)
+        (outcome, effects)
     }
 
     /// The terms under `action`, parts first, and in how many places each action is run.
@@ -169,8 +169,7 @@ impl Interpreter<'_> {
                 Outcome { has_effects: true, ..returns(Terms::UNIT) }
             }
             Kind::DryRun(action) => {
-                let attempts = self.effects(action).attempts;
-                let ports = self.first_wins(&attempts);
+                let ports = self.effects(action).ports;
                 Outcome { has_effects: false, ..self.claim_ports(self.outcome(action), &ports) }
             }
         }
@@ -196,7 +195,7 @@ impl Interpreter<'_> {
     }
 
     /// Adds the conflict of an action that returns and writes a memory that an earlier rule wrote.
-    fn claim_ports(&mut self, outcome: Outcome, ports: &BTreeMap<ElementId, Port>) -> Outcome {
+    fn claim_ports(&mut self, outcome: Outcome, ports: &Ports) -> Outcome {
         let mut taken = Terms::FALSE;
         for (element, port) in ports {
             if let Some(earlier) = self.written.get(element)

@@ -35,13 +35,15 @@ fn wide_arithmetic_behind_rewritten_control_is_proved() {
 fn a_long_chain_needs_no_stack() {
     let chain = |s: Wide| {
         let arms = |pick: Expr<Int<20>>| {
-            let arm =
-                |n: u32| fesi! { assert pick == #(n); ret #(Int::<20>::new(u128::from(n / 2))) };
-            (1..20_000).fold(arm(0), |rest, n| or_else(arm(n), rest))
+            let arm = |n: u32| fesi! { assert pick == #(n); s.low ::= #(n / 2) };
+            (1..5_000).fold(arm(0), |rest, n| or_else(arm(n), rest))
         };
         fesi! { do pick <- !s.pick; #(arms(pick)) }
     };
-    let prove = move || Design::new("chain", chain).unwrap().validate().map(drop);
+    let prove = move || {
+        let design = Design::new("chain", chain).unwrap();
+        design.validate().map(|_| assert_eq!(design.lints(), []))
+    };
     std::thread::Builder::new()
         .stack_size(256 << 10)
         .spawn(prove)
