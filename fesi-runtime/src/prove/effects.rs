@@ -6,7 +6,9 @@ use crate::ir::{Kind, TermId};
 use fesi_backend::ElementId;
 use fesi_backend::sat::{Happening, Port, Term, Terms};
 use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// For each element, the write that wins.
 pub(super) type Ports = BTreeMap<ElementId, Port>;
@@ -28,6 +30,9 @@ pub(super) struct Attempt {
     pub enable: Term,
     /// It is enabled, and outside any action that may drop writes.
     watched: Term,
+    /// Its element is also written by an earlier step of a block that it is in. Other writes
+    /// cannot lose, and need no solver to show it.
+    contested: bool,
     /// It was watched, and [`settle`] found that it loses.
     pub lost: Term,
 }
@@ -43,21 +48,29 @@ enum Task {
 impl Interpreter<'_> {
     /// The effects of `action`, supposing that it returns.
     pub fn effects(&mut self, action: TermId) -> Effects {
-        let (mut effects, mut stack) = (Effects::default(), Vec::<Ports>::new());
+        // Ports, each with the position of the first attempt that went into them.
+        let (mut effects, mut stack) = (Effects::default(), Vec::<(Ports, usize)>::new());
         let mut tasks = vec![Task::Run { action, path: Terms::TRUE, watch: true }];
+        let mut contests = Vec::new();
         while let Some(task) = tasks.pop() {
-            let ports = match task {
+            let now = effects.attempts.len();
+            match task {
                 Task::Run { action, path, watch } => {
-                    self.enter(action, path, watch, &mut tasks, &mut effects)
+                    let ports = self.enter(action, path, watch, &mut tasks, &mut effects);
+                    stack.extend(ports.map(|ports| (ports, now)));
                 }
                 Task::Join { path, test } => {
                     let (second, first) = stack.pop().zip(stack.pop()).expect("both have run");
-                    Some(join(self.terms, first, second, path, test))
+                    let (ports, common) = join(self.terms, first.0, second.0, path, test);
+                    if test.is_none() {
+                        contests.extend(common.into_iter().map(|element| (element, second.1..now)));
+                    }
+                    stack.push((ports, first.1));
                 }
-            };
-            stack.extend(ports);
+            }
         }
-        Effects { ports: stack.pop().expect("the action has run"), ..effects }
+        mark_contested(&mut effects.attempts, contests);
+        Effects { ports: stack.pop().expect("the action has run").0, ..effects }
     }
 
     /// The ports of `action`, unless it adds the tasks that will find them.
@@ -93,6 +106,7 @@ impl Interpreter<'_> {
                     write: action,
                     element,
                     enable: path,
+                    contested: false,
                     watched,
                     lost: Terms::FALSE,
                 });
@@ -134,9 +148,16 @@ fn sides(terms: &mut Terms, path: Term, test: Term) -> [Term; 2] {
     [terms.and(path, test), terms.and_not(path, test)]
 }
 
-/// The smaller map goes into the larger, so a long chain of actions takes near-linear time.
-fn join(terms: &mut Terms, first: Ports, second: Ports, path: Term, test: Option<Term>) -> Ports {
-    let swapped = first.len() < second.len();
+/// The ports of both, and the elements that both write. The smaller map goes into the larger, so
+/// a long chain of actions takes near-linear time.
+fn join(
+    terms: &mut Terms,
+    first: Ports,
+    second: Ports,
+    path: Term,
+    test: Option<Term>,
+) -> (Ports, Vec<ElementId>) {
+    let (swapped, mut common) = (first.len() < second.len(), Vec::new());
     let (mut all, few) = if swapped { (second, first) } else { (first, second) };
     for (element, port) in few {
         let both =
@@ -150,9 +171,22 @@ fn join(terms: &mut Terms, first: Ports, second: Ports, path: Term, test: Option
             let merged = a.merge(terms, first_wins, b);
             if always { Port { enable: path, ..merged } } else { merged }
         });
-        all.insert(element, joined);
+        common.extend(all.insert(element, joined).map(|_| element));
     }
-    all
+    (all, common)
+}
+
+/// Marks the attempts at each element in a range of positions.
+fn mark_contested(attempts: &mut [Attempt], mut contests: Vec<(ElementId, Range<usize>)>) {
+    contests.sort_unstable_by_key(|(_, range)| Reverse(range.start));
+    let mut ends = FxHashMap::default();
+    for (at, attempt) in attempts.iter_mut().enumerate() {
+        while let Some((element, range)) = contests.pop_if(|(_, range)| range.start <= at) {
+            let end = ends.entry(element).or_insert(0);
+            *end = range.end.max(*end);
+        }
+        attempt.contested = ends.get(&attempt.element).is_some_and(|&end| at < end);
+    }
 }
 
 impl Effects {
@@ -187,7 +221,8 @@ pub(super) fn settle(terms: &mut Terms, attempts: &[Attempt]) -> Vec<Attempt> {
         let own = settled.entry(attempt.write).or_insert(never);
         let [wins, watched] =
             [attempt.enable, attempt.watched].map(|when| terms.and_not(when, *taken));
-        let loses = terms.and(attempt.watched, *taken);
+        let loses =
+            if attempt.contested { terms.and(attempt.watched, *taken) } else { Terms::FALSE };
         own.enable = terms.or(own.enable, wins);
         own.watched = terms.or(own.watched, watched);
         own.lost = terms.any([own.lost, attempt.lost, loses]);

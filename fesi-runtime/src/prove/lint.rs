@@ -8,12 +8,14 @@ use crate::ir::{Kind, Program, TermId};
 use crate::{Circuit, Lint};
 use fesi_backend::Source;
 use fesi_backend::sat::{Answer, Solver, Terms, Value};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt;
 
 /// The conflicts that one question may take, and all of them together.
 const CONFLICTS_EACH: u64 = 5_000;
 const CONFLICTS: u64 = 200_000;
+/// How many writes to one element are examined. Each question involves all the writes before it.
+const WRITES_EACH: usize = 256;
 
 /// A likely slip in a design. It prints in the manner of rustc's warnings.
 #[derive(Clone, PartialEq, Eq)]
@@ -72,9 +74,14 @@ impl Circuit {
         for (rule, (firing, action)) in firings.iter().zip(program.top.actions()).enumerate() {
             warnings.extend(linter.never_commits(firing, rule, action));
             let attempts = settle(&mut linter.terms, &firing.attempts);
-            warnings.extend(
-                attempts.iter().filter_map(|loser| linter.dropped(firing, &attempts, loser)),
-            );
+            let mut asked = FxHashMap::default();
+            for loser in attempts.iter().filter(|attempt| attempt.lost != Terms::FALSE) {
+                let count = asked.entry(loser.element).or_insert(0);
+                *count += 1;
+                if *count <= WRITES_EACH {
+                    warnings.extend(linter.dropped(firing, &attempts, loser));
+                }
+            }
         }
         warnings
     }
@@ -133,7 +140,7 @@ impl Linter<'_> {
         let program = &self.circuit.program;
         let (place, element) =
             (program[loser.write].source, &program.elements[loser.element.index()]);
-        if loser.lost == Terms::FALSE || element.width == 0 || self.warned.contains(&place) {
+        if element.width == 0 || self.warned.contains(&place) {
             return None;
         }
         let goal = self.terms.and(firing.commits, loser.lost);

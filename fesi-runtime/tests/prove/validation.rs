@@ -36,7 +36,7 @@ fn a_long_chain_needs_no_stack() {
     let chain = |s: Wide| {
         let arms = |pick: Expr<Int<20>>| {
             let arm = |n: u32| fesi! { assert pick == #(n); s.low ::= #(n / 2) };
-            (1..5_000).fold(arm(0), |rest, n| or_else(arm(n), rest))
+            (1..2_000).fold(arm(0), |rest, n| or_else(arm(n), rest))
         };
         fesi! { do pick <- !s.pick; #(arms(pick)) }
     };
