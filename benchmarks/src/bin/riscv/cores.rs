@@ -83,14 +83,7 @@ impl Core {
         let script = format!("read_verilog core.v; {}; tee -o cells.txt stat", self.top);
         let report =
             fs::read_to_string(self.make("cells.txt", "yosys", &["-q", "-p", &script])?)?;
-        let count = |prefix: &str| -> usize {
-            let lines = report.lines().filter(|line| line.trim_start().starts_with(prefix));
-            lines.filter_map(|line| line.split_whitespace().nth(1)?.parse::<usize>().ok()).sum()
-        };
-        match ["SB_LUT4", "SB_CARRY", "SB_DFF", "SB_RAM"].map(count) {
-            [0, ..] => Err(format!("found no count of LUT4 in this report:\n{report}").into()),
-            counts => Ok(counts),
-        }
+        Ok(fesi_benchmarks::ice40_cells(&report)?)
     }
 
     /// The MHz of the harness on an iCE40 HX8K for each of `seeds` placements, slowest first.

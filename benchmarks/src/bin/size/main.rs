@@ -59,14 +59,7 @@ fn cells(name: &str, verilog: &str) -> Result<[usize; 4]> {
     let script = format!("read_verilog design.v; synth_ice40 -top {name}; tee -o cells.txt stat");
     yosys(Command::new("yosys").args(["-q", "-p", &script]).current_dir(&folder))?;
     let report = std::fs::read_to_string(folder.path().join("cells.txt"))?;
-    let count = |prefix: &str| -> usize {
-        let lines = report.lines().filter(|line| line.trim_start().starts_with(prefix));
-        lines.filter_map(|line| line.split_whitespace().nth(1)?.parse::<usize>().ok()).sum()
-    };
-    match ["SB_LUT4", "SB_CARRY", "SB_DFF", "SB_RAM"].map(count) {
-        [0, ..] => Err(format!("found no count of LUT4 in this report:\n{report}").into()),
-        counts => Ok(counts),
-    }
+    Ok(fesi_benchmarks::ice40_cells(&report)?)
 }
 
 fn yosys(command: &mut Command) -> Result<String> {
