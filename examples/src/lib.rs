@@ -9,6 +9,7 @@ pub const VERILOG: [(&str, &str); 3] = [
     ("counter", include_str!(concat!(env!("OUT_DIR"), "/counter.v"))),
     ("adder16", include_str!(concat!(env!("OUT_DIR"), "/adder16.v"))),
 ];
+
 /// Runs the samples of the manual. Those of the tutorial make a crate, which `ui-tests` builds.
 #[cfg(doctest)]
 mod manual {
@@ -16,8 +17,14 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../../docs/language.md")]
     mod language {}
+    #[doc = include_str!("../../docs/proofs.md")]
+    mod proofs {}
+    #[doc = include_str!("../../docs/riscv.md")]
+    mod riscv {}
     #[doc = include_str!("../../docs/rules.md")]
     mod rules {}
     #[doc = include_str!("../../docs/simulation.md")]
     mod simulation {}
+    #[doc = include_str!("../../docs/verilog.md")]
+    mod verilog {}
 }
