@@ -170,6 +170,15 @@ fn a_bad_file_is_an_error() {
     }
 }
 
+#[test]
+fn a_file_name_is_not_a_pattern() {
+    let folder = tempfile::tempdir().unwrap();
+    let [wrong, right] = ["a[1].v", "a1.v"].map(|name| folder.path().join(name));
+    std::fs::write(&wrong, LOGGER.replace("now - 1", "now")).unwrap();
+    std::fs::write(right, LOGGER).unwrap();
+    assert_eq!(logger().validate_verilog(wrong).unwrap_err().kind(), ErrorKind::Failed);
+}
+
 #[derive(Clone, Copy, State)]
 struct Operands {
     a: Input<SInt<6>>,

@@ -16,7 +16,8 @@ use crate::ir::Program;
 use crate::{Circuit, Error, ErrorKind, Result};
 use fesi_backend::sat::Solver;
 use matching::Matching;
-use std::path::Path;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 /// Why the Verilog was not proved equal.
@@ -139,10 +140,7 @@ fn yosys(program: &Program, file: &Path) -> Result<String> {
     // Images and included files are found beside the file. Its name goes into no script.
     let (folder, name) = (whole.parent().unwrap_or(&whole), whole.file_name().unwrap_or_default());
     let mut command = Command::new("yosys");
-    command
-        .args(["-q", "-f", &reader, "-p", &script])
-        .arg(Path::new(".").join(name))
-        .current_dir(folder);
+    command.args(["-q", "-f", &reader, "-p", &script]).arg(literal(name)).current_dir(folder);
     let output = command.stdin(Stdio::null()).output().map_err(|cause| {
         Error::new(ErrorKind::Io, format!("cannot run `yosys`: {cause}"))
             .help("install Yosys, which reads the Verilog for this proof")
@@ -156,4 +154,15 @@ fn yosys(program: &Program, file: &Path) -> Result<String> {
         .rfind(|line| line.contains("ERROR"))
         .map_or(output.status.to_string(), str::to_owned);
     Err(Error::input(format!("Yosys cannot read `{}`", file.display())).note(cause))
+}
+
+/// A file of the current folder. Yosys takes a name for a pattern, so `a[1].v` would read `a1.v`.
+fn literal(name: &OsStr) -> PathBuf {
+    const SPECIAL: [char; 4] = ['\\', '[', '*', '?'];
+    let text = name.to_string_lossy();
+    if !cfg!(unix) || !text.contains(SPECIAL) {
+        return Path::new(".").join(name);
+    }
+    let escape = |text: String, special| text.replace(special, &format!("\\{special}"));
+    SPECIAL.into_iter().fold(format!("./{text}"), escape).into()
 }
