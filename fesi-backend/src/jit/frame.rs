@@ -75,6 +75,12 @@ impl Frame {
         Self::MEMORIES + self.memories.len()
     }
 
+    /// Whether the design has no memory, event, call or kept value, so that its code never
+    /// touches the frame.
+    pub fn is_unused(&self) -> bool {
+        self.len == Self::MEMORIES
+    }
+
     /// The first of `words` new words.
     pub fn reserve(&mut self, words: usize) -> usize {
         self.len += words;

@@ -10,7 +10,7 @@
 //!    specialised for what it knows, and takes the work that only it needs. Other muxes stay
 //!    selects.
 //! 4. `emit` writes Cranelift's IR, with the loop over cycles around it. A design with little
-//!    state keeps it in machine registers.
+//!    state keeps it in machine registers, and a network of minima and maxima uses vector ones.
 //!
 //! Generated code never calls an event handler. It notes the event in its `frame` of working
 //! memory, finishes the cycle and returns, so a handler is free to panic.
@@ -148,20 +148,35 @@ impl Jit {
     }
 
     #[inline(never)]
-    fn run_on_heap(&self, store: &mut Store, cycles: u64, on_event: &mut EventHandler<'_>) -> u64 {
-        self.run_in(&mut Box::new_uninit_slice(self.frame.len), store, cycles, on_event)
+    fn run_with_frame(
+        &self,
+        store: &mut Store,
+        cycles: u64,
+        on_event: &mut EventHandler<'_>,
+    ) -> u64 {
+        let (mut stack, mut heap);
+        let frame = if self.frame.len <= STACK_FRAME {
+            stack = [MaybeUninit::uninit(); STACK_FRAME];
+            &mut stack[..]
+        } else {
+            heap = Box::new_uninit_slice(self.frame.len);
+            &mut heap[..]
+        };
+        self.run_in(frame, store, cycles, on_event)
     }
 }
 
 impl Engine for Jit {
     /// # Panics
     /// If `store` does not have the shape of the netlist's elements.
-    #[inline]
+    #[allow(unsafe_code)]
     fn run(&self, store: &mut Store, cycles: u64, on_event: &mut EventHandler<'_>) -> u64 {
-        if self.frame.len > STACK_FRAME {
-            return self.run_on_heap(store, cycles, on_event);
+        if !self.frame.is_unused() || store.words.len() != self.words || cycles == 0 {
+            return self.run_with_frame(store, cycles, on_event);
         }
-        self.run_in(&mut [MaybeUninit::uninit(); STACK_FRAME], store, cycles, on_event)
+        // SAFETY: as in `run_in`, for code that reaches nothing but the store's words.
+        unsafe { (self.entry)(store.words.as_mut_ptr(), std::ptr::null_mut(), cycles) };
+        cycles
     }
 }
 

@@ -153,6 +153,8 @@ pub(super) struct Node {
 pub(super) struct Words {
     nodes: Vec<Node>,
     bits: Vec<u8>,
+    /// How many bits hold each value in two's complement.
+    signed_bits: Vec<u8>,
     shared: FxHashMap<Node, Word>,
 }
 
@@ -214,7 +216,7 @@ impl Words {
         match (kind, args.first().and_then(|&first| self.as_constant(first))) {
             (Kind::Binary(op), _) => self.binary(op, args[0], args[1]),
             (Kind::Mux, _) => self.mux(args[0], args[1], args[2]),
-            (Kind::Extend(bits), _) if bits == 64 || self.bits(args[0]) < bits.into() => args[0],
+            (Kind::Extend(bits), _) if self.signed_bits[args[0].index()] <= bits => args[0],
             (Kind::Extend(bits), Some(value)) => {
                 self.constant(((value << (64 - bits)) as i64 >> (64 - bits)) as u64)
             }
@@ -256,10 +258,23 @@ impl Words {
         let (node, next) = (Node { kind, args: args.into() }, Word(self.nodes.len() as u32));
         let word = *self.shared.entry(node.clone()).or_insert(next);
         if word == next {
-            self.bits.push(self.bound(kind, args).min(64) as u8);
+            let bits = self.bound(kind, args).min(64);
+            self.bits.push(bits as u8);
+            self.signed_bits.push(self.signed_bound(kind, args).min(bits + 1).min(64) as u8);
             self.nodes.push(node);
         }
         word
+    }
+
+    fn signed_bound(&self, kind: Kind, args: &[Word]) -> usize {
+        let bits = |position: usize| usize::from(self.signed_bits[args[position].index()]);
+        match kind {
+            Kind::Const(value) => 65 - value.leading_ones() as usize,
+            Kind::Extend(bits) => bits.into(),
+            Kind::Binary(Binary::Add | Binary::Sub) => bits(0).max(bits(1)) + 1,
+            Kind::Binary(Binary::Mul) => bits(0) + bits(1),
+            _ => 64,
+        }
     }
 
     fn bound(&self, kind: Kind, args: &[Word]) -> usize {

@@ -110,3 +110,37 @@ fn dense_and_sparse_memories_with_lanes() {
         sketch.memory(4, Bits::zero(0));
     });
 }
+
+#[test]
+fn networks_of_minima_and_maxima() {
+    at_each_width(&[2, 16, 31, 32, 33], |sketch, rng, width| {
+        let mut wires: Vec<Net> = (0..6).map(|_| untidy(sketch, width)).collect();
+        for round in 0..40 {
+            rng.shuffle(&mut wires);
+            let (a, b) = (wires[0], wires[1]);
+            let less = sketch.apply(Op::Lt { signed: round % 16 == 15 }, &[a, b]);
+            wires[0] = sketch.apply(Op::Mux, &[less, a, b]);
+            wires[1] = sketch.apply(Op::Mux, &[less, b, a]);
+            if round % 8 == 7 {
+                sketch.event(less, &wires[..3]);
+            }
+        }
+        wires.into_iter().for_each(|wire| sketch.show(wire));
+    });
+}
+
+#[test]
+fn extensions_of_signed_sums_and_products() {
+    at_each_width(&[3, 16, 31, 32], |sketch, rng, width| {
+        for whole in [width + 1, 2 * width - 1, 2 * width] {
+            let [a, b] = [(); 2].map(|()| untidy(sketch, width));
+            let k = sketch.graph.constant(edge_value(rng, width).resize(whole, true));
+            let [a, b] = [a, b].map(|net| sketch.graph.add(Op::SignExtend, &[net], whole));
+            for (op, other) in [(Op::Mul, b), (Op::Mul, k), (Op::Add, b), (Op::Sub, b)] {
+                let result = sketch.apply(op, &[a, other]);
+                let extended = sketch.graph.add(Op::SignExtend, &[result], 70);
+                sketch.show(extended);
+            }
+        }
+    });
+}

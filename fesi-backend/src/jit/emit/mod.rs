@@ -1,11 +1,14 @@
 //! The control flow of generated functions, in Cranelift's IR.
 
+mod condition;
+mod extremes;
 mod node;
 
 use super::frame::Frame;
 use super::pieces::Piece;
 use super::schedule::{Arm, Branch, Step};
 use super::word::{Kind, Word, Words};
+use condition::Recipe;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
@@ -17,7 +20,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A design that writes no more words of state than this keeps them in machine registers.
 const PINNED_WORDS: usize = 8;
 /// With fewer keys, or larger ones, a branch is a tree of comparisons.
-const MIN_TABLE_KEYS: usize = 3;
+const MIN_TABLE_KEYS: usize = 4;
 const MAX_TABLE_KEY: u64 = 255;
 
 /// Builds one function of `(store's words, frame, cycles)`.
@@ -32,8 +35,12 @@ pub(super) struct Emitter<'a, 'f> {
     pinned: Vec<Pinned>,
     /// Addresses of memories, loaded before the loop.
     bases: FxHashMap<u32, Value>,
-    /// The values that come straight from an and with a constant.
-    masked: FxHashSet<Value>,
+    /// The operands of each value that comes straight from an and with a constant.
+    masked: FxHashMap<Value, (Value, u64)>,
+    /// How this block made the values that a test might do without.
+    recipes: FxHashMap<Value, Recipe>,
+    /// The values that this block also has in vector registers, if the design is to use those.
+    vectors: Option<FxHashMap<Value, Value>>,
 }
 
 /// A word of state that is only in the store before and after the loop.
@@ -65,7 +72,10 @@ impl<'a, 'f> Emitter<'a, 'f> {
         builder.seal_block(entry);
         let [state_base, frame_base, cycles] = [0, 1, 2].map(|at| builder.block_params(entry)[at]);
         let (values, (pinned, bases, masked)) = (vec![None; words.len()], Default::default());
+        let vectors = extremes::is_network(words).then(FxHashMap::default);
         Self {
+            vectors,
+            recipes: FxHashMap::default(),
             builder,
             frame,
             words,
@@ -144,6 +154,8 @@ impl<'a, 'f> Emitter<'a, 'f> {
     }
 
     fn enter(&mut self, block: Block) {
+        self.recipes.clear();
+        self.vectors.iter_mut().for_each(FxHashMap::clear);
         self.builder.switch_to_block(block);
         self.builder.seal_block(block);
     }
@@ -211,7 +223,10 @@ impl<'a, 'f> Emitter<'a, 'f> {
     fn dispatch(&mut self, selector: Word, cases: &[(u64, Block)], other: Block) {
         let (value, largest) = (self.value(selector), cases.iter().map(|case| case.0).max());
         match (cases, largest) {
-            (&[(0, zero)], _) => _ = self.builder.ins().brif(value, other, &[], zero, &[]),
+            (&[(0, zero)], _) => {
+                let (test, yes, no) = self.test(value, other, zero);
+                self.builder.ins().brif(test, yes, &[], no, &[]);
+            }
             (_, Some(largest @ ..=MAX_TABLE_KEY))
                 if cases.len() >= MIN_TABLE_KEYS && self.words.bits(selector) <= 32 =>
             {

@@ -1,6 +1,6 @@
 //! The instructions for each kind of node.
 
-use super::{Emitter, offset};
+use super::{Emitter, Recipe, offset};
 use crate::jit::frame::Frame;
 use crate::jit::runtime;
 use crate::jit::word::{Binary, Kind, Word, mask};
@@ -31,8 +31,11 @@ impl Emitter<'_, '_> {
                 return Some(self.builder.ins().popcnt(value));
             }
             Kind::Mux => {
+                if let Some(value) = self.extreme(word) {
+                    return Some(value);
+                }
                 let [condition, yes, no] = [0, 1, 2].map(|at| self.value(args[at]));
-                return Some(self.builder.ins().select(condition, yes, no));
+                return Some(self.select(condition, yes, no));
             }
             Kind::Set { index, .. } => self.set(index, args[0], args[1]),
             Kind::Keep(slot) => self.save(&args[1..], slot as usize),
@@ -53,7 +56,7 @@ impl Emitter<'_, '_> {
         let mut data = self.value(data);
         if self.words.as_constant(enable).is_none() {
             let (enable, old) = (self.value(enable), self.state(index));
-            data = self.builder.ins().select(enable, data, old);
+            data = self.select(enable, data, old);
         }
         match self.pinned.iter().find(|pinned| pinned.index == index) {
             Some(pinned) => self.builder.def_var(pinned.variable, data),
@@ -117,18 +120,20 @@ impl Emitter<'_, '_> {
     /// An index below `2^bits`. The store's words are public and may have stray bits, so memory
     /// safety rests on a mask that was really applied, and never on the bound of a width.
     fn bounded(&mut self, index: Word, bits: usize) -> Value {
-        let (node, value) = (&self.words[index], self.value(index));
-        let limit = match node.kind {
-            Kind::Const(value) => Some(value),
-            Kind::Binary(Binary::And) if self.masked.contains(&value) => {
-                self.words.as_constant(node.args[1])
-            }
-            _ => None,
-        };
+        let value = self.value(index);
+        let limit = self.words.as_constant(index).or(self.masked.get(&value).map(|and| and.1));
         if limit.is_some_and(|limit| limit <= mask(bits)) {
             return value;
         }
         self.and(value, mask(bits))
+    }
+
+    /// `value` without a last mask that keeps all the `wanted` bits.
+    fn unmasked(&self, value: Value, wanted: u64) -> Value {
+        match self.masked.get(&value) {
+            Some(&(whole, kept)) if kept & wanted == wanted => whole,
+            _ => value,
+        }
     }
 
     /// The address of entry `index` of an array of entries of `words` words.
@@ -172,6 +177,7 @@ impl Emitter<'_, '_> {
     }
 
     fn and(&mut self, value: Value, constant: u64) -> Value {
+        let value = self.unmasked(value, constant);
         let narrow = [8, 16, 32].into_iter().find(|&bits| constant == mask(bits.into()));
         let result = match narrow.and_then(Type::int) {
             Some(narrow) => {
@@ -180,7 +186,7 @@ impl Emitter<'_, '_> {
             }
             None => self.builder.ins().band_imm_u(value, constant as i64),
         };
-        self.masked.insert(result);
+        self.masked.insert(result, (value, constant));
         result
     }
 
@@ -192,6 +198,9 @@ impl Emitter<'_, '_> {
                 None => self.builder.ins().band(x, y),
             },
             Binary::Or => self.builder.ins().bor(x, y),
+            Binary::Xor if self.words.as_constant(b) == Some(1) && self.words.bits(a) == 1 => {
+                self.not(x)
+            }
             Binary::Xor => self.builder.ins().bxor(x, y),
             Binary::Add => self.builder.ins().iadd(x, y),
             Binary::Sub => self.builder.ins().isub(x, y),
@@ -205,8 +214,16 @@ impl Emitter<'_, '_> {
                 let divisor = self.at_least_one(y);
                 self.builder.ins().urem(x, divisor)
             }
-            Binary::Shl => self.builder.ins().ishl(x, y),
-            Binary::Shr => self.builder.ins().ushr(x, y),
+            Binary::Shl => {
+                let x = self.unmasked(x, u64::MAX >> (self.words.as_constant(b).unwrap_or(0) % 64));
+                self.builder.ins().ishl(x, y)
+            }
+            Binary::Shr => {
+                let shifted = self.builder.ins().ushr(x, y);
+                let recipe = self.words.as_constant(b).map(|amount| Recipe::Shr(x, amount % 64));
+                self.recipes.extend(recipe.map(|recipe| (shifted, recipe)));
+                shifted
+            }
             Binary::ShrSigned => self.builder.ins().sshr(x, y),
             Binary::Rotate32 => {
                 let low = self.builder.ins().ireduce(I32, x);
@@ -223,10 +240,5 @@ impl Emitter<'_, '_> {
     fn at_least_one(&mut self, value: Value) -> Value {
         let one = self.constant(1);
         self.builder.ins().umax(value, one)
-    }
-
-    fn compare(&mut self, condition: IntCC, x: Value, y: Value) -> Value {
-        let holds = self.builder.ins().icmp(condition, x, y);
-        self.builder.ins().uextend(I64, holds)
     }
 }

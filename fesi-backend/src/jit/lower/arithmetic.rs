@@ -36,7 +36,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn multiply(&mut self, args: &[Net]) -> WordList {
-        let (a, b) = (self.loose(args[0]), self.loose(args[1]));
+        // A negative constant is short when extended, and so may spare the product an extension.
+        let [a, b] = [args[0], args[1]].map(|net| match self.netlist.graph.as_constant(net) {
+            Some(_) => self.signed(net),
+            None => self.loose(net),
+        });
         if a.len() > INLINE_PRODUCT {
             return self.call(WideOp::Mul, args);
         }

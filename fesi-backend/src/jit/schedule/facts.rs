@@ -8,8 +8,6 @@ pub(super) type Lanes = u64;
 
 /// The most one-bit conditions that are weighed in one view.
 const MAX_CONDITIONS: usize = 256;
-/// Fewer equality tests on one word are left to two-way branches.
-const MIN_CASES: usize = 3;
 
 /// What a branch costs, in instructions, with its share of wrong predictions.
 const BRANCH_COST: f32 = 3.5;
@@ -33,8 +31,17 @@ impl Selector {
         Lanes::MAX >> (64 - self.arms())
     }
 
+    /// A guess at how often one of these arms is taken.
+    pub fn share(&self, view: &View, arms: Lanes) -> f32 {
+        if !self.cases.is_empty() {
+            return (arms & self.lanes()).count_ones() as f32 / self.arms() as f32;
+        }
+        let one = view.items[self.item].chance.clamp(0.2, 0.8);
+        [0.0, 1.0 - one, one, 1.0][arms as usize & 3]
+    }
+
     pub fn cost(&self, view: &View) -> f32 {
-        let base = if self.cases.is_empty() { BRANCH_COST } else { JUMP_TABLE_COST };
+        let base = (BRANCH_COST * self.arms() as f32 / 2.0).min(JUMP_TABLE_COST);
         base + if view.items[self.item].erratic { ERRATIC_COST } else { 0.0 }
     }
 
@@ -53,7 +60,7 @@ impl Selector {
         conditions.sort_by_key(|&at| Reverse((uses[at], at)));
         conditions.truncate(MAX_CONDITIONS);
         tests.sort_unstable();
-        let switches = tests.chunk_by(|a, b| a.0 == b.0).filter(|tests| tests.len() >= MIN_CASES);
+        let switches = tests.chunk_by(|a, b| a.0 == b.0).filter(|tests| tests.len() > 1);
         let switches = switches.map(|tests| Self {
             item: tests[0].0,
             cases: tests.iter().take(Lanes::BITS as usize - 1).map(|test| test.2).collect(),
@@ -190,8 +197,9 @@ pub(super) fn gains(view: &View, mut selectors: &[Selector]) -> Vec<f32> {
         (batch, selectors) = selectors.split_at(fitting.count());
         let mut savings = savings(view, batch).into_iter();
         gains.extend(batch.iter().map(|selector| {
-            let total: u64 = savings.by_ref().take(selector.arms()).sum();
-            total as f32 / selector.arms() as f32 - selector.cost(view)
+            let arms = (0..selector.arms()).zip(savings.by_ref());
+            let saved = arms.map(|(arm, saving)| saving as f32 * selector.share(view, 1 << arm));
+            saved.sum::<f32>() - selector.cost(view)
         }));
     }
     gains

@@ -11,18 +11,18 @@ mod view;
 use super::word::{Word, Words};
 use facts::Selector;
 use rustc_hash::FxHashSet;
-use split::{Split, Splitter};
+use split::{Copying, Split, Splitter};
 use view::{Mark, View};
 
 /// Bounds the recursion here and wherever steps are walked.
 const MAX_DEPTH: usize = 32;
 /// How many of the most promising selectors are worked out in full.
 const TRIALS: usize = 4;
-/// A branch may add this many instructions to the code for each that it saves in a cycle.
-const GROWTH_PER_GAIN: f32 = 4.0;
+/// A branch may add this many instructions to the code for each that it saves in the average cycle.
+const GROWTH_PER_GAIN: f32 = 8.0;
 /// What may be spent, for any graph and for each node, in items visited and instructions added.
-const EFFORT: (usize, usize) = (1_000_000, 60);
-const GROWTH: (usize, usize) = (400, 1);
+const EFFORT: (usize, usize) = (2_000_000, 60);
+const GROWTH: (usize, usize) = (2500, 1);
 
 pub(super) enum Step {
     /// Computes a value or performs an effect. Of effects, only a `Set` may be disabled here.
@@ -52,6 +52,8 @@ struct Scheduler<'a> {
     ready: Vec<Word>,
     effort: usize,
     growth: f32,
+    /// A guess at the share of cycles that run the code at hand.
+    reach: f32,
 }
 
 /// A branch that has been chosen, with the roots of each arm.
@@ -67,7 +69,8 @@ struct Choice {
 pub(super) fn schedule(words: &mut Words, effects: &[Word]) -> Vec<Step> {
     let effort = EFFORT.0 + EFFORT.1 * words.len();
     let growth = (GROWTH.0 + GROWTH.1 * words.len()) as f32;
-    let mut scheduler = Scheduler { words, marks: vec![], ready: vec![], effort, growth };
+    let mut scheduler =
+        Scheduler { words, marks: vec![], ready: vec![], effort, growth, reach: 1.0 };
     scheduler.steps(effects, None, 0)
 }
 
@@ -90,6 +93,8 @@ impl Scheduler<'_> {
             };
             drop(view);
             steps.extend(self.steps(&split.before, Some(&others), depth + 1));
+            let reach = self.reach;
+            self.reach /= arms.len() as f32;
             let arm = |(keys, mut roots): (Vec<u64>, Vec<Word>)| {
                 let outside = self.ready.len();
                 let steps = self.steps(&roots, None, depth + 1);
@@ -98,6 +103,7 @@ impl Scheduler<'_> {
                 Arm { keys, steps, results: roots }
             };
             let arms = arms.into_iter().map(arm).collect();
+            self.reach = reach;
             self.mark_ready(&split.outputs);
             steps.push(Step::Branch(Branch { selector, arms, outputs: split.outputs }));
             (left, hopeful) = (split.after, Some(others));
@@ -130,15 +136,18 @@ impl Scheduler<'_> {
         let mut best: Option<(Split, Splitter, Word)> = None;
         for (rank, &(bound, selector)) in ranked.iter().enumerate() {
             let settled = best.as_ref().is_some_and(|best| rank >= TRIALS || best.0.gain >= bound);
-            if settled || self.spend(view, 3).is_none() {
+            if settled || self.spend(view, 4).is_none() {
                 break;
             }
             let splitter = Splitter::new(view, selector);
             let least = best.as_ref().map_or(0.0, |best| best.0.gain);
             let affordable = |split: &Split| {
-                split.gain > 0.0 && split.growth <= (GROWTH_PER_GAIN * split.gain).min(self.growth)
+                split.gain > 0.0
+                    && split.growth <= (GROWTH_PER_GAIN * self.reach * split.gain).min(self.growth)
             };
-            let split = [true, false].into_iter().map(|copy| splitter.split(copy)).find(affordable);
+            let ways = [Copying::ToEffects, Copying::Between, Copying::Nothing];
+            let splits = ways.into_iter().map(|copying| splitter.split(copying)).filter(affordable);
+            let split = splits.max_by(|a, b| a.gain.total_cmp(&b.gain));
             if let Some(split) = split.filter(|split| split.gain > least) {
                 best = Some((split, splitter, word(selector)));
             }
@@ -146,7 +155,7 @@ impl Scheduler<'_> {
         let (split, splitter, selector) = best?;
         self.growth -= split.growth.max(0.0);
         let arms = splitter.arms(&split, self.words);
-        self.effort = self.effort.saturating_sub(view.len() * arms.len() / 4);
+        self.effort = self.effort.saturating_sub(view.len() * arms.len());
         let hopeful = ranked.iter().map(|(_, selector)| word(selector)).collect();
         Some(Choice { selector, split, arms, hopeful })
     }

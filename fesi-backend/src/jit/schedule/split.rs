@@ -12,6 +12,19 @@ const BEFORE: Zones = 1;
 const INSIDE: Zones = 2;
 const AFTER: Zones = 4;
 
+/// How many values can pass into or out of the arms before they spill from machine registers.
+const FREE_REGISTERS: usize = 6;
+
+/// How much work that several arms need is repeated in each of them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Copying {
+    Nothing,
+    /// What lies between the items that the branch makes simpler, and what only some arms need.
+    Between,
+    /// Also all that leads from those items to an effect.
+    ToEffects,
+}
+
 pub(super) struct Split {
     /// The values that are computed before the branch, the selector among them.
     pub before: Vec<Word>,
@@ -60,11 +73,10 @@ impl<'a> Splitter<'a> {
         self.facts.decided(item) & self.selector.lanes() != 0
     }
 
-    /// With `copy`, work that several arms need is repeated in each, so that they reach further.
-    pub fn split(&self, copy: bool) -> Split {
+    pub fn split(&self, copying: Copying) -> Split {
         let mut read_after = FxHashSet::default();
         loop {
-            let (split, count) = (self.place(copy, &read_after), read_after.len());
+            let (split, count) = (self.place(copying, &read_after), read_after.len());
             // A memory that is read after the branch cannot be written in it.
             let mut written = FxHashSet::default();
             written.extend(split.roots.iter().filter_map(|&at| match self.view.items[at].kind {
@@ -85,18 +97,22 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    fn takes_effect(&self, item: &Item, read_after: &FxHashSet<Place>) -> bool {
+    fn takes_effect(&self, at: usize, copying: Copying) -> bool {
+        let item = &self.view.items[at];
         // An effect that only passes on a result of the arms is cheaper inside them.
         let passes_on = |arg: usize| {
             let decided = self.downstream[arg] && self.simplifies(&self.view.items[arg]);
             decided && item.test_cost == 0
         };
-        (self.simplifies(item) || self.view.args(item).any(passes_on))
-            && item.kind.place().is_none_or(|place| !read_after.contains(&place))
+        match copying {
+            Copying::ToEffects => self.downstream[at],
+            _ => self.simplifies(item) || self.view.args(item).any(passes_on),
+        }
     }
 
-    fn place(&self, copy: bool, read_after: &FxHashSet<Place>) -> Split {
+    fn place(&self, copying: Copying, read_after: &FxHashSet<Place>) -> Split {
         let (view, all, arms) = (self.view, self.selector.lanes(), self.selector.arms() as f32);
+        let copy = copying != Copying::Nothing;
         let mut split = Split {
             before: vec![view.items[self.selector.item].word],
             outputs: vec![],
@@ -111,7 +127,8 @@ impl<'a> Splitter<'a> {
         let mut users: Vec<Zones> = vec![0; view.len()];
         users[self.selector.item] = BEFORE;
         for (at, item) in view.items.iter().enumerate().filter(|(_, item)| item.is_root) {
-            if item.shape == Shape::Effect && self.takes_effect(item, read_after) {
+            let waits = item.kind.place().is_some_and(|place| read_after.contains(&place));
+            if item.shape == Shape::Effect && !waits && self.takes_effect(at, copying) {
                 (users[at], split.wanted[at]) = (INSIDE, all);
                 written.extend(item.kind.place());
                 effects.push(at);
@@ -138,12 +155,13 @@ impl<'a> Splitter<'a> {
             split.zones[at] = zones;
             if zones == BEFORE && used != BEFORE && at != self.selector.item {
                 split.before.push(item.word);
+                split.gain -= if split.before.len() > FREE_REGISTERS { 1.5 } else { 0.0 };
             }
             if zones == INSIDE && used & AFTER != 0 {
                 split.wanted[at] = all;
                 split.roots.push(at);
                 split.outputs.push(item.word);
-                split.gain -= 1.0;
+                split.gain -= if split.outputs.len() > FREE_REGISTERS { 2.0 } else { 1.0 };
                 split.growth += arms;
             }
             view.args(item).for_each(|arg| users[arg] |= zones);
@@ -152,9 +170,9 @@ impl<'a> Splitter<'a> {
                 let runs = self.facts.demand(at, wanted, |arg, lanes| split.wanted[arg] |= lanes);
                 let copies = runs.count_ones() as f32;
                 let replaced = if zones == INSIDE { 1.0 } else { 0.0 };
-                let tests_saved = (self.facts.decided(item) & all).count_ones() as f32;
-                split.gain += item.cost as f32 * (replaced - copies / arms);
-                split.gain += item.test_cost as f32 * tests_saved / arms;
+                let share = |lanes| self.selector.share(view, lanes);
+                split.gain += item.cost as f32 * (replaced - share(runs));
+                split.gain += item.test_cost as f32 * share(self.facts.decided(item));
                 split.growth += item.cost as f32 * (copies - replaced);
             }
         }
@@ -178,20 +196,21 @@ impl<'a> Splitter<'a> {
 
     /// What one arm has to do: the outputs and then the effects, given what the arm knows.
     fn specialise(&self, split: &Split, arm: usize, words: &mut Words) -> Vec<Word> {
-        let mut new: Vec<Word> = Vec::with_capacity(self.view.len());
         let (zero, one, lane) = (words.constant(0), words.constant(1), 1 << arm);
-        for (at, item) in self.view.items.iter().enumerate() {
-            let fact = self.facts.of[at];
-            new.push(if fact.known() & lane != 0 {
-                if fact.one & lane != 0 { one } else { zero }
-            } else if let Some(key) = self.key(arm).filter(|_| at == self.selector.item) {
-                words.constant(key)
-            } else if split.zones[at] & INSIDE != 0 && split.wanted[at] & lane != 0 {
+        let mut new: Vec<Word> = self.view.items.iter().map(|item| item.word).collect();
+        if let Some(key) = self.key(arm) {
+            new[self.selector.item] = words.constant(key);
+        }
+        for (at, (item, fact)) in self.view.items.iter().zip(&self.facts.of).enumerate() {
+            if fact.known() & lane != 0 {
+                new[at] = if fact.one & lane != 0 { one } else { zero };
+            } else if split.wanted[at] & lane != 0
+                && split.zones[at] & INSIDE != 0
+                && self.view.args(item).any(|arg| new[arg] != self.view.items[arg].word)
+            {
                 let args: SmallVec<[Word; 4]> = self.view.args(item).map(|arg| new[arg]).collect();
-                words.make(item.kind, &args)
-            } else {
-                item.word
-            });
+                new[at] = words.make(item.kind, &args);
+            }
         }
         split.roots.iter().map(|&at| new[at]).collect()
     }

@@ -22,8 +22,9 @@ struct Sequence<'a> {
     steps: Vec<Step>,
 }
 
-/// Values stay in the order of the source. State is fetched at its first use, and replaced as soon
-/// as that has happened and the new value is there.
+/// Values stay in the order of the source, except that the only user of a value follows it at
+/// once. State is fetched at its first use, and replaced as soon as that has happened and the new
+/// value is there.
 pub(super) fn straight(view: &View) -> Vec<Step> {
     let items = || view.items.iter().enumerate();
     let is_event = |at: usize| matches!(view.items[at].kind, Kind::Event(_));
@@ -33,6 +34,9 @@ pub(super) fn straight(view: &View) -> Vec<Step> {
     let readers: FxHashMap<_, _> =
         fetches.filter_map(|(at, item)| Some((item.kind.place()?, at))).collect();
 
+    let mut users = vec![0_u32; view.len()];
+    items().flat_map(|(_, item)| view.args(item)).for_each(|arg| users[arg] += 1);
+
     let (mut times, mut order) = (vec![0; view.len()], Vec::new());
     let mut owned: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
     for (at, item) in items() {
@@ -41,9 +45,12 @@ pub(super) fn straight(view: &View) -> Vec<Step> {
             (Shape::Fetch, _) => times[at] = view.len(),
             (_, Owner::Effect(effect)) => owned.entry(effect).or_default().push(at),
             _ => {
-                times[at] = at;
-                view.args(item).for_each(|arg| times[arg] = times[arg].min(at));
-                order.push((at, 0, at));
+                let computed = || view.args(item).filter(|&arg| view.items[arg].is_computed());
+                let frees = computed().any(|arg| users[arg] == 1 && !view.items[arg].is_root);
+                let time = if frees { computed().fold(0, |t, arg| t.max(times[arg])) } else { at };
+                times[at] = time;
+                view.args(item).for_each(|arg| times[arg] = times[arg].min(time));
+                order.push((time, 0, at));
             }
         }
     }

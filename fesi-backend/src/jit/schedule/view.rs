@@ -32,8 +32,17 @@ pub(super) struct Item {
     pub test_cost: u32,
     /// Whether it looks like data, which a branch predictor cannot guess, and not like control.
     pub erratic: bool,
+    /// A guess at how often it is 1, if it is one bit.
+    pub chance: f32,
     pub is_root: bool,
     args: Range<u32>,
+}
+
+impl Item {
+    /// Whether it is made from its operands.
+    pub fn is_computed(&self) -> bool {
+        !self.args.is_empty()
+    }
 }
 
 /// Items in topological order, which refer to each other by position.
@@ -78,6 +87,7 @@ impl View {
             marks[word.index()].position = Some(position);
             let conditional = shape == Shape::Effect && words.as_constant(node.args[0]).is_none();
             view.items.push(Item {
+                chance: view.chance(shape, start as usize),
                 word,
                 kind: node.kind,
                 shape,
@@ -93,6 +103,21 @@ impl View {
         }
         found.iter().for_each(|word| marks[word.index()].position = None);
         view
+    }
+
+    /// For an item whose operands start at `args`.
+    fn chance(&self, shape: Shape, args: usize) -> f32 {
+        let arg = |index: usize| self.items[self.args[args + index] as usize].chance;
+        match shape {
+            Shape::Const(value) => f32::from(value != 0),
+            Shape::Not => 1.0 - arg(0),
+            // Conditions that are tested together tend to go together.
+            Shape::And => arg(0).min(arg(1)) * (1.0 + arg(0).max(arg(1))) / 2.0,
+            Shape::Or => 1.0 - (1.0 - arg(0)) * (1.0 - arg(1)),
+            Shape::Mux => arg(0) * arg(1) + (1.0 - arg(0)) * arg(2),
+            Shape::Case(_) => 0.25,
+            Shape::Ready | Shape::Fetch | Shape::Plain | Shape::Effect => 0.5,
+        }
     }
 
     pub fn len(&self) -> usize {
