@@ -10,6 +10,7 @@ pub struct ElementId(pub u32);
 
 impl ElementId {
     /// The position, for tables that run parallel to the elements.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

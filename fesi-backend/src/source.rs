@@ -10,6 +10,7 @@ pub struct Source(&'static Location<'static>);
 impl Source {
     /// The place of the nearest caller that is not itself `#[track_caller]`.
     #[track_caller]
+    #[inline]
     pub fn caller() -> Self {
         Self(Location::caller())
     }

@@ -57,14 +57,19 @@ impl Handle {
     /// The element, if it belongs to `design`. `used` is the place to blame if not.
     #[inline]
     pub(crate) fn in_design(self, design: u32, used: Source) -> Result<ElementId> {
-        if self.design == design { Ok(self.element) } else { Err(self.foreign(used)) }
+        if self.design == design {
+            Ok(self.element)
+        } else {
+            Err(Self::foreign(self.declared, used))
+        }
     }
 
+    // It does not take the handle, which would then have to be in memory on every use.
     #[cold]
-    fn foreign(self, used: Source) -> Error {
+    fn foreign(declared: Source, used: Source) -> Error {
         Error::input("this handle belongs to another design")
             .at(used)
-            .note(format!("it was declared at {}", self.declared))
+            .note(format!("it was declared at {declared}"))
             .help("use the state that this design's closure is given, or its `state()`")
     }
 }

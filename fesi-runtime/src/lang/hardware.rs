@@ -125,15 +125,50 @@ impl<T: Hardware, const N: usize> Hardware for [T; N] {
         Type::Array(Arc::new(T::ty()), N)
     }
 
-    #[inline]
-    fn pack(&self, words: &mut [u64], at: usize) {
-        self.iter().enumerate().for_each(|(index, item)| item.pack(words, at + index * T::WIDTH));
+    // Narrow items go a word at a time, so that their shifts are constants and stay in registers.
+    #[inline(always)]
+    fn pack(&self, words: &mut [u64], mut at: usize) {
+        if !(1..=32).contains(&T::WIDTH) {
+            return self.iter().for_each(|item| item.pack(words, advance::<T>(&mut at)));
+        }
+        let groups = self.chunks_exact(64 / T::WIDTH);
+        let rest = groups.remainder();
+        groups.for_each(|group| pack_group(group, words, &mut at));
+        pack_group(rest, words, &mut at);
     }
 
-    #[inline]
+    #[inline(always)]
     fn unpack(words: &[u64], at: usize) -> Self {
-        std::array::from_fn(|index| T::unpack(words, at + index * T::WIDTH))
+        if !(1..=32).contains(&T::WIDTH) {
+            return std::array::from_fn(|index| T::unpack(words, at + index * T::WIDTH));
+        }
+        // Every item is replaced, so the compiler drops these.
+        let mut items = std::array::from_fn(|_| T::unpack(&[0], 0));
+        let (mut groups, mut at) = (items.chunks_exact_mut(64 / T::WIDTH), at);
+        groups.by_ref().for_each(|group| unpack_group(group, words, &mut at));
+        unpack_group(groups.into_remainder(), words, &mut at);
+        items
     }
+}
+
+/// Packs items that together fit in a word, and moves `at` past them.
+#[inline(always)]
+fn pack_group<T: Hardware>(items: &[T], words: &mut [u64], at: &mut usize) {
+    let (mut word, mut width) = ([0], 0);
+    for item in items {
+        item.pack(&mut word, advance::<T>(&mut width));
+    }
+    write_field(words, *at, width, word[0]);
+    *at += width;
+}
+
+#[inline(always)]
+fn unpack_group<T: Hardware>(items: &mut [T], words: &[u64], at: &mut usize) {
+    let (word, mut width) = ([read_field(words, *at, items.len() * T::WIDTH)], 0);
+    for item in items {
+        *item = T::unpack(&word, advance::<T>(&mut width));
+    }
+    *at += width;
 }
 
 #[diagnostic::do_not_recommend]

@@ -60,7 +60,7 @@ impl Machine {
     }
 
     /// Runs up to `cycles` cycles.
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, cycles: u64) -> Result<Stop> {
         self.run_until(cycles, Until::Never)
     }
@@ -102,7 +102,8 @@ impl Machine {
         }
     }
 
-    #[inline]
+    // A bench that steps pays for this in every cycle, so all that is rare is out of line.
+    #[inline(always)]
     fn run_until(&mut self, cycles: u64, until: Until) -> Result<Stop> {
         if self.console.finished {
             return Err(self.already_finished());
@@ -122,16 +123,11 @@ impl Machine {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_netlist(&mut self, cycles: u64, until: Until) -> bool {
         let runner = match &self.runner {
             Some((made_for, runner)) if *made_for == until => runner,
-            _ => {
-                &self
-                    .runner
-                    .insert((until, self.circuit.runner(self.engine, Variant::Running(until))))
-                    .1
-            }
+            _ => &self.runner.insert(self.runner_for(until)).1,
         };
         let mut reached = false;
         self.cycle += runner.engine.run(&mut self.store, cycles, &mut |index, args| {
@@ -144,6 +140,12 @@ impl Machine {
         reached
     }
 
+    #[cold]
+    fn runner_for(&self, until: Until) -> (Until, Arc<Runner>) {
+        (until, self.circuit.runner(self.engine, Variant::Running(until)))
+    }
+
+    #[cold]
     fn run_one_by_one(&mut self, cycles: u64, until: Until) -> Result<bool> {
         for _ in 0..cycles {
             self.settle_models()?;

@@ -12,7 +12,6 @@ use fesi_backend::{ElementId, Layout, Slot, Source};
 use std::fmt;
 use std::io::Write;
 use std::marker::PhantomData;
-use std::ops::Range;
 use std::path::Path;
 
 /// A running design whose top action returns `T`.
@@ -109,10 +108,10 @@ impl<T: Hardware> Simulator<T> {
     /// Runs one cycle, and returns the value of the top action, or `None` if it aborted.
     ///
     /// A `check` that fails is an error, here and in every `run` method. Its cycle has run.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self) -> Result<Option<T>> {
         self.machine.run(1)?;
-        let words = &self.machine.store.words;
+        let words = &self.machine.store.words[..Layout::VALUE + T::WIDTH.div_ceil(64)];
         Ok((words[Layout::GUARD] == 1).then(|| T::unpack(&words[Layout::VALUE..], 0)))
     }
 
@@ -142,8 +141,8 @@ impl<T: Hardware> Simulator<T> {
     #[track_caller]
     #[inline]
     pub fn set<H: Settable>(&mut self, signal: H, value: impl IntoValue<H::Value>) -> Result<()> {
-        let (place, value) = (self.words(signal)?, given(value)?);
-        let words = &mut self.machine.store.words[place];
+        let (start, value) = (self.first_word(signal)?, given(value)?);
+        let words = &mut self.machine.store.words[start..][..H::Value::WIDTH.div_ceil(64)];
         words.fill(0);
         value.pack(words, 0);
         Ok(())
@@ -153,14 +152,15 @@ impl<T: Hardware> Simulator<T> {
     #[track_caller]
     #[inline]
     pub fn get<H: Visible>(&self, signal: H) -> Result<H::Value> {
-        Ok(H::Value::unpack(&self.machine.store.words[self.words(signal)?], 0))
+        let words = &self.machine.store.words[self.first_word(signal)?..];
+        Ok(H::Value::unpack(&words[..H::Value::WIDTH.div_ceil(64)], 0))
     }
 
     #[track_caller]
     #[inline]
-    fn words<H: Visible>(&self, signal: H) -> Result<Range<usize>> {
+    fn first_word<H: Visible>(&self, signal: H) -> Result<usize> {
         match self.machine.store.layout.slot(self.machine.circuit.own(signal.handle())?) {
-            Slot::Words(start) => Ok(start..start + H::Value::WIDTH.div_ceil(64)),
+            Slot::Words(start) => Ok(start),
             Slot::Memory(_) => unreachable!("the handle's type rules out a memory"),
         }
     }
