@@ -1,4 +1,5 @@
 /* Printing and random numbers, the same on the core and on the host. */
+#pragma once
 #include <stdint.h>
 
 #ifdef __riscv
