@@ -43,3 +43,22 @@ fn comparison_with_rust_integers_is_by_value() {
 fn new_refuses_a_value_that_does_not_fit() {
     let _ = SInt::<4>::new(8);
 }
+
+#[test]
+fn arrays_of_narrow_items_keep_their_places_across_words() {
+    type Items = (Int<3>, [Option<Int<6>>; 23], [(); 2]);
+
+    #[derive(Clone, Copy, State)]
+    struct Port {
+        items: Input<Items>,
+    }
+
+    let design = Design::new("port", |s: Port| {
+        fesi! { do items <- !s.items; ret (items, items.1[8], items.1[9], items.1[22]) }
+    });
+    let design = design.unwrap();
+    let array = std::array::from_fn(|at| (at % 5 != 0).then(|| Int::new(63 - at as u128)));
+    let (items, mut sim): (Items, _) = ((Int::new(5), array, [(); 2]), design.simulator());
+    sim.set(design.state().items, items).unwrap();
+    assert_eq!(sim.step().unwrap(), Some((items, array[8], array[9], array[22])));
+}
