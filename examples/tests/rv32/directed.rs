@@ -130,3 +130,14 @@ fn instructions_take_the_documented_cycles() {
         assert_eq!(cycles(body) - cycles(&[]), expected, "{body:08x?}");
     }
 }
+
+#[test]
+fn reset_restarts_a_stopped_core_and_keeps_its_registers() {
+    let (s, mut sim) = (SYSTEM.state(), SYSTEM.simulator());
+    sim.load(s.ram, [addi(1, 1, 1), ECALL, addi(1, 1, 8)]).unwrap();
+    for runs in 1..3 {
+        assert!(sim.run(10).unwrap_err().message().ends_with("EnvironmentCall at pc 0x80000004"));
+        assert_eq!(sim.read(s.core.registers, 1).unwrap(), runs);
+        sim.reset();
+    }
+}

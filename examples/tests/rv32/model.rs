@@ -139,7 +139,7 @@ impl Model {
             0x73 if word >> 7 == 1 << 13 => return Err(3),
             _ => return Err(ILLEGAL),
         };
-        if next % 4 != 0 {
+        if !next.is_multiple_of(4) {
             return Err(0);
         }
         if let (Some(value), rd @ 1..) = (result, bits(11, 7)) {

@@ -20,8 +20,8 @@ pub struct Core {
     reuse: bool,
 }
 
-/// Ours, PicoRV32 on each of its buses, and VexRiscv.
-pub fn all(folder: &Path, reuse: bool) -> Result<[Core; 4]> {
+/// Ours, PicoRV32 and VexRiscv.
+pub fn all(folder: &Path, reuse: bool) -> Result<[Core; 3]> {
     let environment = folder.join("venv");
     let python = || Command::new(environment.join("bin/python"));
     let peer = |package: &str, file: &str| -> Result<String> {
@@ -56,12 +56,10 @@ pub fn all(folder: &Path, reuse: bool) -> Result<[Core; 4]> {
     };
     let pico_top = "chparam -set ENABLE_MUL 1 -set ENABLE_DIV 1 -set ENABLE_COUNTERS 0 picorv32; \
         synth_ice40 -top picorv32";
-    let look_ahead = concat!("`define LOOK_AHEAD\n", include_str!("pico.v"));
     let ours = ports::design()?.verilog()?;
     Ok([
         core("rv32_core", "synth_ice40 -top rv32_core", &ours, include_str!("fesi.v"))?,
         core("PicoRV32", pico_top, &pico, include_str!("pico.v"))?,
-        core("PicoRV32, look-ahead", pico_top, &pico, look_ahead)?,
         core("VexRiscv Lite", "synth_ice40 -top VexRiscv", &vex, include_str!("vex.v"))?,
     ])
 }

@@ -4,28 +4,25 @@ use super::isa::{AluOp, Condition, Word};
 use fesi_runtime::prelude::*;
 
 /// `a op b`.
-pub fn alu(op: Expr<AluOp>, a: Expr<Word>, b: Expr<Word>) -> Action<Word> {
-    fesi! {
+pub fn alu(op: Expr<AluOp>, a: Expr<Word>, b: Expr<Word>) -> Expr<Word> {
+    expr! {
         match op {
-            AluOp::Add => ret a + b,
-            AluOp::Sub => { do difference <- subtract(a, b); ret difference.low() }
-            AluOp::Xor => ret a ^ b,
-            AluOp::Or => ret a | b,
-            AluOp::And => ret a & b,
-            AluOp::Slt | AluOp::Sltu => {
-                do less <- less(op == AluOp::Slt, a, b);
-                ret less as Word
-            }
+            AluOp::Add => a + b,
+            AluOp::Sub => subtract(a, b).low(),
+            AluOp::Xor => a ^ b,
+            AluOp::Or => a | b,
+            AluOp::And => a & b,
+            AluOp::Slt | AluOp::Sltu => less(op == AluOp::Slt, a, b) as Word,
             AluOp::Sll | AluOp::Srl | AluOp::Sra => shift(op, a, b.low()),
         }
     }
 }
 
 /// Whether a branch on `a` and `b` is taken.
-pub fn holds(condition: Expr<Condition>, a: Expr<Word>, b: Expr<Word>) -> Action<bool> {
-    fesi! {
-        do less <- less(matches!(condition, Condition::Lt | Condition::Ge), a, b);
-        ret match condition {
+pub fn holds(condition: Expr<Condition>, a: Expr<Word>, b: Expr<Word>) -> Expr<bool> {
+    expr! {
+        let less = less(matches!(condition, Condition::Lt | Condition::Ge), a, b);
+        match condition {
             Condition::Eq => a == b,
             Condition::Ne => a != b,
             Condition::Lt | Condition::Ltu => less,
@@ -35,23 +32,23 @@ pub fn holds(condition: Expr<Condition>, a: Expr<Word>, b: Expr<Word>) -> Action
 }
 
 /// Signed and unsigned order differ only where the top bits do, so one borrow serves for both.
-fn less(signed: Expr<bool>, a: Expr<Word>, b: Expr<Word>) -> Action<bool> {
-    fesi! { do difference <- subtract(a, b); ret difference[32] ^ (signed && a[31] != b[31]) }
+fn less(signed: Expr<bool>, a: Expr<Word>, b: Expr<Word>) -> Expr<bool> {
+    expr! { subtract(a, b)[32] ^ (signed && a[31] != b[31]) }
 }
 
 /// With the borrow on top. Every call has the same operands, so the compiler makes one subtractor.
-fn subtract(a: Expr<Word>, b: Expr<Word>) -> Action<Int<33>> {
-    fesi! { ret a.zext() - b.zext() }
+fn subtract(a: Expr<Word>, b: Expr<Word>) -> Expr<Int<33>> {
+    expr! { a.zext() - b.zext() }
 }
 
 /// A funnel shifter: all three shifts take a window of 32 bits out of 63.
-fn shift(op: Expr<AluOp>, a: Expr<Word>, amount: Expr<Int<5>>) -> Action<Word> {
-    fesi! {
+fn shift(op: Expr<AluOp>, a: Expr<Word>, amount: Expr<Int<5>>) -> Expr<Word> {
+    expr! {
         let (funnel, window): (Int<63>, Int<5>) = match op {
             AluOp::Sll => (a.zext() << 31, !amount),
             AluOp::Sra => (a.sext(), amount),
             _ => (a.zext(), amount),
         };
-        ret (funnel >> window).low()
+        (funnel >> window).low()
     }
 }

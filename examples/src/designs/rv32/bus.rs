@@ -44,9 +44,9 @@ pub trait Platform: Copy {
     fn trap(self, trap: Expr<Trap>) -> Action<()>;
 }
 
-pub(super) fn is_aligned(size: Expr<Size>, address: Expr<Word>) -> Action<bool> {
-    fesi! {
-        ret match size {
+pub(super) fn is_aligned(size: Expr<Size>, address: Expr<Word>) -> Expr<bool> {
+    expr! {
+        match size {
             Size::Byte => true,
             Size::Half => !address[0],
             Size::Word => address[0..2] == 0,
@@ -55,14 +55,14 @@ pub(super) fn is_aligned(size: Expr<Size>, address: Expr<Word>) -> Action<bool> 
 }
 
 /// The access that stores the low bytes of `value`. Repeating them saves a shifter.
-pub(super) fn store(size: Expr<Size>, address: Expr<Word>, value: Expr<Word>) -> Action<Access> {
-    fesi! {
+pub(super) fn store(size: Expr<Size>, address: Expr<Word>, value: Expr<Word>) -> Expr<Access> {
+    expr! {
         let (data, lanes): (Word, Int<4>) = match size {
             Size::Byte => ([value[0..8]; 4].to_bits(), 0b0001),
             Size::Half => ([value[0..16]; 2].to_bits(), 0b0011),
             Size::Word => (value, 0b1111),
         };
-        ret Access { address, data, lanes: lanes << address[0..2] }
+        Access { address, data, lanes: lanes << address[0..2] }
     }
 }
 
@@ -72,11 +72,11 @@ pub(super) fn loaded(
     unsigned: Expr<bool>,
     address: Expr<Word>,
     word: Expr<Word>,
-) -> Action<Word> {
-    fesi! {
+) -> Expr<Word> {
+    expr! {
         let half = if address[1] { word[16..32] } else { word[0..16] };
         let byte = if address[0] { half[8..16] } else { half[0..8] };
-        ret match size {
+        match size {
             Size::Byte => if unsigned { byte.zext() } else { byte.sext() },
             Size::Half => if unsigned { half.zext() } else { half.sext() },
             Size::Word => word,

@@ -55,16 +55,15 @@ impl<const A: usize, D: State + Devices> Computer<A, D> {
         devices.include("core", self.core.rules(self)).rule("store", store)
     }
 
-    fn in_ram(address: Expr<Word>) -> Action<bool> {
-        fesi! { ret (address ^ 0x8000_0000) >> #(A + 2) == 0 }
+    fn in_ram(address: Expr<Word>) -> Expr<bool> {
+        expr! { (address ^ 0x8000_0000) >> #(A + 2) == 0 }
     }
 }
 
 impl<const A: usize, D: State + Devices> Platform for Computer<A, D> {
     fn fetch(self, pc: Expr<Word>) -> Action<()> {
         fesi! {
-            do in_ram <- Self::in_ram(pc);
-            self.fetch_fault ::= !in_ram;
+            self.fetch_fault ::= !Self::in_ram(pc);
             self.ram.port(0).request((pc >> 2).low())
         }
     }
@@ -80,8 +79,7 @@ impl<const A: usize, D: State + Devices> Platform for Computer<A, D> {
     fn access(self, access: Expr<Access>) -> Action<()> {
         fesi! {
             self.ram.port(1).request((access.address >> 2).low());
-            do in_ram <- Self::in_ram(access.address);
-            if in_ram {
+            if Self::in_ram(access.address) {
                 if access.lanes != 0 { self.store.put(access) };
                 self.responder ::= Responder::Ram
             } else {

@@ -16,8 +16,8 @@ enum Format {
 }
 
 /// Decodes any word. One that means nothing becomes a trap.
-pub fn decode(word: Expr<Word>) -> Action<Instruction> {
-    fesi! {
+pub fn decode(word: Expr<Word>) -> Expr<Instruction> {
+    expr! {
         // An illegal word traps whatever its fields are, so few bits decide the format.
         let format = match word[2..7] {
             "?11?0" => Format::R,
@@ -28,17 +28,16 @@ pub fn decode(word: Expr<Word>) -> Action<Instruction> {
             "0??11" => Format::Fence,
             _ => Format::I,
         };
-        do immediate <- match format {
+        let immediate = match format {
             Format::S => store_offset(word),
             Format::B => branch_offset(word),
             Format::J => jump_offset(word),
-            Format::U => ret word & 0xffff_f000,
-            Format::R | Format::I | Format::Fence => ret word[20..32].sext(),
+            Format::U => word & 0xffff_f000,
+            Format::R | Format::I | Format::Fence => word[20..32].sext(),
         };
-        do operation <- operation(word);
-        ret Instruction {
+        Instruction {
             immediate,
-            operation,
+            operation: operation(word),
             uses_immediate: !matches!(format, Format::R | Format::B),
             rd: if matches!(format, Format::S | Format::B | Format::Fence) { 0 } else { word[7..12] },
             rs1: if matches!(format, Format::U | Format::J) { 0 } else { word[15..20] },
@@ -47,15 +46,15 @@ pub fn decode(word: Expr<Word>) -> Action<Instruction> {
     }
 }
 
-fn operation(word: Expr<Word>) -> Action<Operation> {
+fn operation(word: Expr<Word>) -> Expr<Operation> {
     use Operation::{Alu, Auipc, Branch, FenceI, Jal, Jalr, Load, MulDiv, Store, Trap};
-    fesi! {
+    expr! {
         let funct3 = word[12..15];
         let size = word[12..14].reinterpret();
         // Bit 30 tells SUB from ADD and SRA from SRL, but is part of most immediates.
         let alternative = word[30] && (word[5] || funct3 == 0b101);
         let alu: AluOp = (funct3, alternative).reinterpret();
-        ret match (word[25..32], funct3, word[0..7]) {
+        match (word[25..32], funct3, word[0..7]) {
             (_, _, "0110111") => Alu(AluOp::Add),
             (_, _, "0010111") => Auipc,
             (_, _, "1101111") => Jal,
@@ -77,35 +76,35 @@ fn operation(word: Expr<Word>) -> Action<Operation> {
 }
 
 /// Guesses the next pc: JAL and backward branches are taken, and all else falls through.
-pub fn predict(pc: Expr<Word>, word: Expr<Word>) -> Action<Word> {
-    fesi! {
-        do step <- match word[2..7] {
+pub fn predict(pc: Expr<Word>, word: Expr<Word>) -> Expr<Word> {
+    expr! {
+        let step = match word[2..7] {
             "1??11" => jump_offset(word),
             "1???0" if word[31] => branch_offset(word),
-            _ => ret 4,
+            _ => 4,
         };
         // A misaligned target is never run, since its jump traps.
-        ret pc + (step & 0xffff_fffc)
+        pc + (step & 0xffff_fffc)
     }
 }
 
-fn store_offset(word: Expr<Word>) -> Action<Word> {
-    fesi! {
+fn store_offset(word: Expr<Word>) -> Expr<Word> {
+    expr! {
         let offset: Int<12> = concat!(word[25..32], word[7..12]);
-        ret offset.sext()
+        offset.sext()
     }
 }
 
-fn branch_offset(word: Expr<Word>) -> Action<Word> {
-    fesi! {
+fn branch_offset(word: Expr<Word>) -> Expr<Word> {
+    expr! {
         let offset: Int<13> = concat!(word[31], word[7], word[25..31], word[8..12], false);
-        ret offset.sext()
+        offset.sext()
     }
 }
 
-fn jump_offset(word: Expr<Word>) -> Action<Word> {
-    fesi! {
+fn jump_offset(word: Expr<Word>) -> Expr<Word> {
+    expr! {
         let offset: Int<21> = concat!(word[31], word[12..20], word[20], word[21..31], false);
-        ret offset.sext()
+        offset.sext()
     }
 }

@@ -29,12 +29,10 @@ impl MulDiv {
         fesi! {
             let a_negative = a[31] && matches!(op, Op::Mulh | Op::Mulhsu | Op::Div | Op::Rem);
             let b_negative = b[31] && matches!(op, Op::Mulh | Op::Div | Op::Rem);
-            do a_magnitude <- negate_if(a_negative, a, true);
-            do b_magnitude <- negate_if(b_negative, b, true);
             self.op ::= op;
             self.high ::= 0;
-            self.low ::= a_magnitude;
-            self.operand ::= b_magnitude;
+            self.low ::= negate_if(a_negative, a, true);
+            self.operand ::= negate_if(b_negative, b, true);
             self.steps ::= if divides(op) { 32 } else { 8 };
             self.negative ::= match op {
                 Op::Rem => a_negative,
@@ -80,20 +78,20 @@ impl MulDiv {
             do low <- !self.low;
             let magnitude = if matches!(op, Op::Mul | Op::Div | Op::Divu) { low } else { high };
             // Negating a product carries into its high half only if its low half is zero.
-            negate_if(negative, magnitude, !matches!(op, Op::Mulh | Op::Mulhsu) || low == 0)
+            ret negate_if(negative, magnitude, !matches!(op, Op::Mulh | Op::Mulhsu) || low == 0)
         }
     }
 }
 
 fn divides(op: Expr<Op>) -> Expr<bool> {
-    op.to_bits::<3>().bools()[2]
+    expr! { matches!(op, Op::Div | Op::Divu | Op::Rem | Op::Remu) }
 }
 
 /// `!x + carry` if `negative`, and otherwise `x`. As `!(x - carry)` the inverter comes last, where
 /// it shares a LUT with what follows.
-fn negate_if(negative: Expr<bool>, x: Expr<Word>, carry: Expr<bool>) -> Action<Word> {
-    fesi! {
+fn negate_if(negative: Expr<bool>, x: Expr<Word>, carry: Expr<bool>) -> Expr<Word> {
+    expr! {
         let sum = x + [negative && carry; 32].to_bits();
-        ret sum ^ [negative; 32].to_bits()
+        sum ^ [negative; 32].to_bits()
     }
 }

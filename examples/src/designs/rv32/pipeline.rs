@@ -93,12 +93,11 @@ impl Core {
             self.fetching.take();
             do pc <- !self.pc;
             do response <- platform.fetched();
-            do instruction <- decode(response.data);
+            let instruction = decode(response.data);
             let unmapped = Operation::Trap(Cause::UnmappedFetch);
             let operation = if response.fault { unmapped } else { instruction.operation };
             self.decoded.put(Decoded { pc, instruction: Instruction { operation, ..instruction } });
-            do guess <- predict(pc, response.data);
-            self.pc ::= guess
+            self.pc ::= predict(pc, response.data)
         }
     }
 
@@ -146,33 +145,32 @@ impl Core {
 
             // `predict` has taken a JAL or a backward branch already.
             let backward = immediate[31];
-            do taken <- match operation {
+            let taken = match operation {
                 Operation::Branch(condition) => holds(condition, a, b),
-                _ => ret matches!(operation, Operation::Jal),
+                _ => matches!(operation, Operation::Jal),
             };
             let (mispredicted, target) = match operation {
                 Operation::Branch(_) => (taken != backward, if backward { following } else { relative }),
                 Operation::Jalr => (true, address),
                 _ => (matches!(operation, Operation::FenceI), following),
             };
-            do value <- match operation {
+            let value = match operation {
                 Operation::Alu(op) => alu(op, a, b),
-                Operation::Jal | Operation::Jalr => ret following,
-                Operation::Auipc => ret relative,
-                _ => ret address,
+                Operation::Jal | Operation::Jalr => following,
+                Operation::Auipc => relative,
+                _ => address,
             };
 
             do trap <- match operation {
                 Operation::Load(size, _) => {
-                    do aligned <- is_aligned(size, address);
-                    do access <- store(size, address, rs2);
-                    if aligned { platform.access(Access { lanes: 0, ..access }) };
+                    let aligned = is_aligned(size, address);
+                    // With no lanes the data does not matter, and a store's costs no gates.
+                    if aligned { platform.access(Access { lanes: 0, ..store(size, address, rs2) }) };
                     ret Expr::some_if(!aligned, Cause::MisalignedLoad)
                 }
                 Operation::Store(size) => {
-                    do aligned <- is_aligned(size, address);
-                    do access <- store(size, address, rs2);
-                    if aligned { platform.access(access) };
+                    let aligned = is_aligned(size, address);
+                    if aligned { platform.access(store(size, address, rs2)) };
                     ret Expr::some_if(!aligned, Cause::MisalignedStore)
                 }
                 Operation::MulDiv(op) => { self.muldiv.start(op, a, rs2); ret None }
@@ -192,7 +190,7 @@ impl Core {
                 Operation::Load(size, unsigned) => {
                     do response <- platform.accessed();
                     assert !response.fault;
-                    loaded(size, unsigned, executed.value, response.data)
+                    ret loaded(size, unsigned, executed.value, response.data)
                 }
                 Operation::Store(_) => {
                     do response <- platform.accessed();
