@@ -80,7 +80,8 @@ impl<const A: usize, D: State + Devices> Platform for Computer<A, D> {
         fesi! {
             self.ram.port(1).request((access.address >> 2).low());
             if Self::in_ram(access.address) {
-                if access.lanes != 0 { self.store.put(access) };
+                // The latch is always empty here. Asking would put the address on the stall path.
+                if access.lanes != 0 { self.store.overwrite(access) };
                 self.responder ::= Responder::Ram
             } else {
                 do taken <- self.devices.access(access);

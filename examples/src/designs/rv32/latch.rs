@@ -17,9 +17,13 @@ impl<T: Hardware + Copy> Latch<T> {
         fesi! {
             do full <- !self.full.forwarded();
             assert !full;
-            self.full ::= true;
-            self.item ::= item
+            self.overwrite(item)
         }
+    }
+
+    /// Fills the latch, whatever it holds.
+    pub fn overwrite(self, item: Expr<T>) -> Action<()> {
+        fesi! { self.full ::= true; self.item ::= item }
     }
 
     /// Aborts if the latch is empty, and conflicts with an earlier rule that has emptied it.
