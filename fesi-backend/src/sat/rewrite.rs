@@ -99,8 +99,8 @@ impl Terms {
         self.concat(&parts)
     }
 
-    /// A quotient or a remainder, in terms of an unsigned one whose divisor is not zero. That is
-    /// all that the solver need then take on trust, and all that Verilog defines.
+    /// A quotient or a remainder, in terms of an unsigned one whose divisor is at least 2. The
+    /// Verilog treats the other cases apart, and a wide divider would hide them from the solver.
     fn divide(&mut self, quotient: bool, signed: bool, a: Term, b: Term) -> Term {
         let width = self.width(a);
         let zero = self.zero(width);
@@ -108,7 +108,9 @@ impl Terms {
         let op = if quotient { Op::Div { signed: false } } else { Op::Rem { signed: false } };
         if !signed {
             let fallback = if quotient { self.not(zero) } else { a };
-            let result = self.intern(op, &[a, b], width);
+            let one = self.constant(Bits::from_u64(width, 1));
+            let (by_one, general) = (self.equal(b, one), self.intern(op, &[a, b], width));
+            let result = self.mux(by_one, if quotient { a } else { zero }, general);
             return self.mux(by_zero, fallback, result);
         }
         let signs = [a, b].map(|word| self.slice(word, width - 1, 1));

@@ -96,3 +96,13 @@ fn a_wrong_instance_is_caught() {
         ],
     );
 }
+
+#[test]
+fn a_wide_division_is_proved_without_its_gates() {
+    use fesi_runtime::prelude::*;
+    let design = Design::build("divider", |builder| {
+        let (a, b): (Input<SInt<129>>, Input<SInt<129>>) = (builder.add("a"), builder.add("b"));
+        ((), fesi! { do a <- !a; do b <- !b; ret (a / b, a % b, a.unsigned() / b.unsigned()) })
+    });
+    all_caught(&design.unwrap(), &[(" % ", " / ", "the value ")]);
+}
