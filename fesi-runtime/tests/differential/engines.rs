@@ -165,10 +165,13 @@ pub fn jit(case: &Case) -> Result<(), String> {
 /// and why a run ends are known only for the run as a whole.
 pub fn icarus(case: &Case) -> Result<(), String> {
     let (netlist, mut expected) = (final_rtl(case)?, expected(case));
+    // With no state there is no reset port, and an extra cycle would print.
+    let names = fesi_backend::verilog::names(&netlist).map_err(|error| error.to_string())?;
     let mut stimuli = Vec::new();
     for stimulus in &case.cycles {
         let cycle = |reset| icarus::Stimulus { reset, inputs: inputs(&netlist, stimulus) };
-        stimuli.extend(stimulus.reset.then(|| cycle(true)).into_iter().chain([cycle(false)]));
+        let resets = stimulus.reset && names.reset().is_some();
+        stimuli.extend(resets.then(|| cycle(true)).into_iter().chain([cycle(false)]));
     }
     let run = icarus::run(&netlist, &stimuli);
     let stores = run.cycles.iter().zip(&stimuli).filter(|(_, stimulus)| !stimulus.reset);
