@@ -2,7 +2,6 @@
 
 use crate::compiler::{self, loops};
 use crate::ir::{Kind, Program, Top};
-use crate::lang::action::Action;
 use crate::lang::arena::{Arena, Handle, elaborate, fresh_id};
 use crate::lang::builder::{Builder, State};
 use crate::lang::hardware::Hardware;
@@ -162,10 +161,11 @@ impl Circuit {
 
     /// A program with the same elements and another top action, which `body` builds from this
     /// design's handles.
+    #[cfg(feature = "prove")]
     #[track_caller]
     pub(crate) fn with_action<T: Hardware>(
         &self,
-        body: impl FnOnce() -> Action<T>,
+        body: impl FnOnce() -> crate::Action<T>,
     ) -> Result<Program> {
         let own = &*self.program;
         let (mut builder, source) = (Builder::new(self.id), Source::caller());

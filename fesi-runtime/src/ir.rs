@@ -130,6 +130,7 @@ pub(crate) struct Program {
     pub terms: Vec<Term>,
     pub names: Vec<Name>,
     /// Actions inside which the user has silenced the lints.
+    #[cfg_attr(not(feature = "prove"), expect(dead_code, reason = "only the lints read it"))]
     pub allowed: Vec<(TermId, Lint)>,
     pub top: Top,
     /// The type that `top` returns.

@@ -110,7 +110,7 @@ pub fn record<T: Hardware>(sample: T, fields: &[(&str, Part)], base: Option<Expr
 /// The function of a call in expression position.
 ///
 /// `Op::Push(x)` and `module::f(x)` look alike. Method resolution tells them apart: a function
-/// from hardware values to a hardware value is [`Lifted`] to work on signals, and any other is
+/// from hardware values to a hardware value is lifted to work on signals, and any other is
 /// called as it is.
 pub struct Callee<'a, F: ?Sized>(pub &'a F);
 

@@ -16,7 +16,7 @@ use std::sync::Arc;
 /// The most different texts that the message of one `check` may have.
 const MAX_WORDINGS: usize = 1024;
 
-/// What [`print`] or [`check`] says: a format string of `print!`, piece by piece.
+/// What [`print()`] or [`check`] says: a format string of `print!`, piece by piece.
 ///
 /// ```
 /// use fesi_runtime::construct::{Text, print};
