@@ -1,4 +1,4 @@
-use fesi_runtime::Result;
+use fesi_runtime::{Result, fesi};
 
 #[test]
 fn the_light_changes_every_period() -> Result<()> {
@@ -9,5 +9,19 @@ fn the_light_changes_every_period() -> Result<()> {
         sim.step()?;
         assert_eq!(sim.get(s.led)?, expected);
     }
+    Ok(())
+}
+
+#[test]
+fn the_light_is_off_unless_enabled() -> Result<()> {
+    let design = blinker::blinker::design(12_000_000)?;
+    let claim = design.holds(|s, cycle| {
+        fesi! {
+            do enable <- !s.enable;
+            do led <- cycle.output(s.led);
+            ret enable || !led
+        }
+    });
+    claim.prove()?;
     Ok(())
 }

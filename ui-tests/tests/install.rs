@@ -42,7 +42,7 @@ fn builds_to_proved_verilog(folder: &Path, dependency: &str, patches: &str) {
     fs::write(user.join("Cargo.toml"), manifest + patches).unwrap();
     fs::copy(workspace().join("Cargo.lock"), user.join("Cargo.lock")).unwrap();
 
-    assert!(run(&mut cargo(&user, "test --test blinker")).contains("1 passed"));
+    assert!(run(&mut cargo(&user, "test --test blinker")).contains("2 passed"));
     let verilog = fs::read_to_string(user.join("rtl/blinker.v")).unwrap();
     let header = verilog.split("module blinker").next().unwrap();
     assert!(header.contains("proved") && !header.contains("not "), "{header}");

@@ -276,6 +276,9 @@ impl Expander {
             {
                 rust.clone()
             }
+            Form::Binary("+" | "-" | "*" | "/" | "%", ..) => {
+                checked("argument", term.span, [self.raw(term)])
+            }
             _ => call("argument", term.span, [self.raw(term)]),
         };
         args.iter().map(argument).collect()

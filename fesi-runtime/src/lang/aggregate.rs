@@ -263,6 +263,20 @@ impl<T: Hardware> Expr<Option<T>> {
         !self.is_some()
     }
 
+    /// `Some(f(value))` or `None`. A closure is plain Rust, also inside `fesi!`.
+    ///
+    /// ```
+    /// use fesi_runtime::prelude::*;
+    ///
+    /// fn is_large(sample: Expr<Option<Int<8>>>) -> Expr<Option<bool>> {
+    ///     sample.map(|x| expr!(x > 100))
+    /// }
+    /// ```
+    #[track_caller]
+    pub fn map<U: Hardware>(self, f: impl FnOnce(Expr<T>) -> Expr<U>) -> Expr<Option<U>> {
+        Expr::some_if(self.is_some(), f(self.part(1)))
+    }
+
     /// The value inside, or `default`.
     #[track_caller]
     pub fn unwrap_or(self, default: Expr<T>) -> Expr<T> {

@@ -311,3 +311,34 @@ impl<M> Given<M> {
         self.0.into()
     }
 }
+
+#[diagnostic::on_unimplemented(
+    message = "the function takes `{Self}`, but this is a signal of type `{T}`",
+    label = "an operator inside `fesi!` builds hardware",
+    note = "write Rust arithmetic as `#(i - 1)`; change a signal's width with `.zext()`, `.sext()` or `.low()`"
+)]
+pub trait Parameter<T: Hardware> {
+    fn from_signal(signal: Expr<T>) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Hardware> Parameter<T> for Expr<T> {
+    fn from_signal(signal: Self) -> Self {
+        signal
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Parameter<()> for Decoy {
+    fn from_signal(_: Expr<()>) -> Self {
+        unreachable!("no function takes a decoy")
+    }
+}
+
+impl<T: Hardware> Given<Expr<T>> {
+    /// Arithmetic as an argument, which may have been meant as Rust's. With the bound on `P`,
+    /// rustc waits to learn the parameter's type.
+    pub fn argument<P: Parameter<T>>(self) -> P {
+        P::from_signal(self.0)
+    }
+}

@@ -155,7 +155,7 @@ impl Linter<'_> {
                 "help: a register file has one write port; put the writes in exclusive branches"
             }
             false => {
-                "help: the first write wins; put the writes in exclusive branches, or add `.allow(Lint::DroppedWrite)` to the action"
+                "help: the first write wins, unlike in Verilog; put the writes in exclusive branches, or put a default last and add `.allow(Lint::DroppedWrite)` to the action"
             }
         };
         let notes = vec![

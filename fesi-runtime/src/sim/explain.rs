@@ -60,9 +60,12 @@ impl Machine {
         let refusal = interpreter::cycle(program, &mut copy.store).refusals[position];
         Ok(refusal.map(|refusal| {
             let (cause, place, notes, rule) = match refusal {
-                Refusal::Assert(place) => {
-                    ("this assertion is false".to_owned(), place, vec![], None)
-                }
+                Refusal::Assert(place) => (
+                    "an assertion is false, here or in a part that is called here".to_owned(),
+                    place,
+                    vec![],
+                    None,
+                ),
                 Refusal::Conflict { element, access, is_write, earlier } => {
                     let (element, other) =
                         (program.elements[element.index()].name(), &rules[earlier.rule].name);

@@ -176,6 +176,15 @@ fn options() {
 }
 
 #[test]
+fn an_option_is_mapped() {
+    matches_model(
+        &[None, Some(Int::<4>::new(3)), Some(Int::new(9))],
+        |x| fesi! { ret x.map(|n| expr!(n > 5)) },
+        |x| x.map(|n| n.get() > 5),
+    );
+}
+
+#[test]
 fn nested_arrays_are_indexed_and_updated_by_signals() {
     let grid = [[1, 2, 3], [4, 5, 6], [7, 8, 9]].map(|row| row.map(Int::<4>::new));
     matches_model(
