@@ -45,7 +45,7 @@ fn builds_to_proved_verilog(folder: &Path, dependency: &str, patches: &str) {
     assert!(run(&mut cargo(&user, "test --test blinker")).contains("2 passed"));
     let verilog = fs::read_to_string(user.join("rtl/blinker.v")).unwrap();
     let header = verilog.split("module blinker").next().unwrap();
-    assert!(header.contains("proved") && !header.contains("not "), "{header}");
+    assert!(header.contains("Validation: proved"), "{header}");
     assert!(verilog.contains("// src/blinker.rs:"), "{verilog}");
 
     let again = String::from_utf8(output(&mut cargo(&user, "build --verbose")).stderr).unwrap();
