@@ -56,16 +56,20 @@ impl fmt::Display for Recording {
         rows.extend(self.signals.iter().enumerate().map(|(i, s)| (s.path.join("."), self.row(i))));
 
         let label = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-        let width = |column: usize| {
-            rows.iter().map(|(_, cells)| cells[column].0.chars().count() + 1).max().unwrap_or(0)
+        // Every cycle is as wide, so that time is to scale. A value has until its next change.
+        let needed = |cells: &[(String, char)]| {
+            let mut runs = cells.chunk_by(|_, (text, _)| text.is_empty());
+            runs.next_back();
+            runs.map(|run| (run[0].0.chars().count() + 1).div_ceil(run.len())).max()
         };
-        let widths: Vec<usize> = (0..self.cycles.len()).map(width).collect();
+        let width = rows.iter().filter_map(|(_, cells)| needed(cells)).max().unwrap_or(0).max(3);
         for (name, cells) in &rows {
-            let mut line = format!("{name:label$} ");
-            for ((text, fill), &width) in cells.iter().zip(&widths) {
-                line.extend(text.chars().chain(std::iter::repeat(*fill)).take(width));
+            let mut line: Vec<char> = format!("{name:label$} ").chars().collect();
+            for (column, (text, fill)) in cells.iter().enumerate() {
+                line.extend(text.chars());
+                line.resize(line.len().max(label + 1 + (column + 1) * width), *fill);
             }
-            writeln!(f, "{}", line.trim_end())?;
+            writeln!(f, "{}", String::from_iter(line).trim_end())?;
         }
         Ok(())
     }

@@ -145,3 +145,25 @@ value |56 |63 |70 |77
         assert!(error.ends_with(diagram.trim_end()), "{error}");
     });
 }
+
+#[test]
+fn a_long_value_runs_on_over_the_cycles_in_which_it_stays() {
+    let design = Design::build("slow", |builder| {
+        let count: Reg<Int<2>> = builder.add("n");
+        let long = 100_000;
+        (
+            (),
+            fesi! { do n <- !count; count ::= n + 1; ret Expr::some_if(n < 3, #(long) as Int<20>) },
+        )
+    });
+    let mut sim = design.unwrap().simulator();
+    sim.record(5);
+    sim.run(5).unwrap();
+    let diagram = "\
+cycle |0    |1    |2    |3    |4
+n     |0    |1    |2    |3    |0
+guard ‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾
+value |Some(100000)     |None |Some(100000)
+";
+    assert_eq!(sim.diagram(), diagram);
+}
