@@ -124,6 +124,13 @@ pub fn print(
     Expression { text, form }
 }
 
+/// The same bits as `a * b`. Synthesis narrows a multiplier to the bits below a sign extension
+/// only if it is signed.
+pub fn signed_product(a: &Expression, b: &Expression) -> Expression {
+    let text = format!("$unsigned($signed({}) * $signed({}))", a.bare(), b.bare());
+    Expression { text, form: Form::Closed }
+}
+
 fn concatenation(parts: &[&Expression]) -> (String, Form) {
     if let [only] = parts {
         return (only.text.clone(), only.form);

@@ -74,7 +74,10 @@ impl Printer<'_> {
             _ => String::new(),
         };
         let args: SmallVec<[_; 4]> = node.args.iter().map(|&arg| self.logic.get(arg)).collect();
-        let expression = expression::print(node, &args, self.names, negate, &table);
+        let expression = match self.is_signed_product(node) {
+            true => expression::signed_product(args[0], args[1]),
+            false => expression::print(node, &args, self.names, negate, &table),
+        };
         drop(args);
         if name.is_none() && is_nested(node, &expression, usage) {
             return expression;
@@ -92,6 +95,17 @@ impl Printer<'_> {
         let write = |out: &mut Lines| out.statement(1, &head, &expression.bare(), &remark);
         self.out.declaration(usage.all_bits, write);
         Expression::name(name)
+    }
+
+    /// Whether a product has an operand that is extended with its sign.
+    fn is_signed_product(&self, node: &Node) -> bool {
+        let graph = &self.lowered.graph;
+        let is_extended = |&arg: &Net| {
+            let Node { op, args, .. } = &graph[arg];
+            *op == Op::Concat && args.last().is_some_and(|&top| graph[top].op == Op::SignExtend)
+        };
+        // Verilator has no signed product above 512 bits.
+        node.op == Op::Mul && node.width <= 512 && node.args.iter().any(is_extended)
     }
 
     /// A name for a node that the user gave none.

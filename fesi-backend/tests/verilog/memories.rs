@@ -31,7 +31,7 @@ fn ram(address_width: usize, listed: u64, lanes: bool) -> Netlist {
 }
 
 /// What Yosys prints, when it is run from a folder other than the module's.
-fn yosys(module: &Module, script: &str) -> String {
+pub fn yosys(module: &Module, script: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let file = icarus::write_module(module, folder.path());
     tools::run(Command::new("yosys").args(["-q", "-f", "verilog", "-p", script]).arg(file))

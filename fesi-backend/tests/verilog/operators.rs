@@ -1,5 +1,6 @@
 //! Widths, signs, shifts, division, literals and tables.
 
+use crate::memories::yosys;
 use crate::sketch::Sketch;
 use fesi_backend::{Bits, ElementId, Netlist, Op};
 use test_support::icarus::{self, Bench, Stimulus};
@@ -32,7 +33,10 @@ fn all_operators(widths: &[usize]) -> (Netlist, Vec<Stimulus>) {
             let inner = s.apply(op, &[a, b]);
             shown.push(s.graph.add(Op::Concat, &[inner, b], s.graph[inner].width + width));
         }
-        shown.push(s.graph.add(Op::SignExtend, &[a], width + 3));
+        let wide = [a, b].map(|net| s.graph.add(Op::SignExtend, &[net], width + 3));
+        let products = [wide[0], wide[1]].map(|other| s.apply(Op::Mul, &[wide[0], other]));
+        let product = s.apply(Op::Mul, &wide);
+        shown.extend([wide[0], product, s.apply(Op::Lt { signed: false }, &products)]);
         shown.into_iter().for_each(|net| s.show(net));
 
         let (number, min) = (|n| Bits::from_u64(width, n), Bits::from_u64(width, 1).shl(width - 1));
@@ -58,6 +62,17 @@ fn operators_keep_their_meaning_at_the_edges_in_verilator() {
     let (netlist, stimuli) = all_operators(&[32, 64, 65]);
     let run = Bench::new(&netlist).run_in_verilator(&stimuli);
     assert_agrees(&netlist, &stimuli, &run, "every operator");
+}
+
+#[test]
+fn a_full_signed_product_takes_one_multiplier() {
+    let mut s = Sketch::default();
+    let wide = [s.input(16), s.input(16)].map(|net| s.graph.add(Op::SignExtend, &[net], 32));
+    let product = s.apply(Op::Mul, &wide);
+    s.show(product);
+    let cells = yosys(&emit(&s.finish()), "synth_ice40 -dsp; tee -o /dev/stdout stat");
+    let multipliers = cells.lines().find_map(|line| line.trim().strip_prefix("SB_MAC16"));
+    assert_eq!(multipliers.map(str::trim), Some("1"), "{cells}");
 }
 
 #[test]
