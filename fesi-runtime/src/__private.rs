@@ -6,7 +6,7 @@ pub use crate::lang::aggregate::{Callee, Constructor, Function, Part, record};
 pub use crate::lang::arena::Wire;
 pub use crate::lang::arms::Arms;
 pub use crate::lang::checked::Given;
-pub use crate::lang::convert::argument;
+pub use crate::lang::convert::{argument, convert};
 pub use crate::lang::expr::field;
 pub use crate::lang::hardware::{NoFields, advance, widest};
 pub use crate::lang::index::{index_literal, range, slice};

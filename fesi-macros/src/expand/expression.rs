@@ -134,13 +134,13 @@ impl Expander {
             Form::Negate(operand) => call("neg", span, [self.value(operand)]),
             Form::Binary(operator, left, right) => self.binary(span, operator, left, right),
             Form::Cast(operand, ty) => {
-                let value = self.value(operand);
+                let value = self.raw(operand);
                 // These have no width of their own to convert from.
                 match operand.form {
-                    Form::Integer(_) | Form::Concat(_) | Form::Splice(_) => {
+                    Form::Integer(_) | Form::Concat(_) => {
                         quote_spanned!(span=> __fesi::Given(#value).declared::<#ty>())
                     }
-                    _ => quote_spanned!(span=> __fesi::cast::<#ty, _>(#value)),
+                    _ => quote_spanned!(span=> __fesi::convert::<#ty>(#value)),
                 }
             }
             Form::Matches(value, case) => self.matches(span, value, case),

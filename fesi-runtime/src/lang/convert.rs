@@ -4,7 +4,8 @@ use super::aggregate::{array, tuple};
 use super::expr::Expr;
 use super::hardware::{Hardware, for_each_tuple, from_bits};
 use super::int::{Int, SInt, does_not_fit, fit};
-use super::typing::Number;
+use super::operator::cast;
+use super::typing::{Logic, Number};
 use crate::Result;
 use fesi_backend::Bits;
 
@@ -117,6 +118,35 @@ pub fn argument<P, A: Argument<P>>(argument: A) -> P {
     argument.pass()
 }
 
+/// What `as` converts to a `U`.
+#[diagnostic::on_unimplemented(
+    message = "`as` converts an integer or a `bool`, but this is `{Self}`",
+    label = "cannot be converted",
+    note = "read a register with `do x <- !r;` first; `.to_bits()` gives the bits of any value"
+)]
+pub trait Castable<U: Hardware> {
+    #[track_caller]
+    fn cast(self) -> Expr<U>;
+}
+
+macro_rules! castable {
+    ($($from:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<T: Logic, U: Number> Castable<U> for $from {
+            fn cast(self) -> Expr<U> {
+                cast(IntoExpr::<T>::into_expr(self))
+            }
+        }
+    )*};
+}
+castable!(Expr<T>, &Expr<T>, T);
+
+/// `value as U`, where the value may be a plain Rust one. A Rust integer must fit.
+#[track_caller]
+pub fn convert<U: Hardware>(value: impl Castable<U>) -> Expr<U> {
+    value.cast()
+}
+
 /// The integer with this sign and these low 128 bits, if it fits.
 #[inline]
 fn from_primitive<T: Number>(negative: bool, bits: u128) -> Option<T> {
@@ -159,6 +189,13 @@ macro_rules! primitives {
         #[diagnostic::do_not_recommend]
         impl<const N: usize> Argument<Expr<$name<N>>> for $primitive {
             fn pass(self) -> Expr<$name<N>> {
+                self.into_expr()
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<const N: usize> Castable<$name<N>> for $primitive {
+            fn cast(self) -> Expr<$name<N>> {
                 self.into_expr()
             }
         }

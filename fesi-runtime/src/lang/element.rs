@@ -151,7 +151,7 @@ pub trait Writable<T> {
 #[diagnostic::on_unimplemented(
     message = "`read` needs a register file, but this is `{Self}`",
     label = "not a `RegFile`",
-    note = "a register is read with `!r`, an array is indexed with `a[i]`, and a `Ram` has `request` and `response`"
+    note = "a register is read with `!r`, an array is indexed with `a[i]`, and a `Ram` has `request` and `response`, and `entries()` for properties"
 )]
 pub trait ReadableMemory<const A: usize, T> {
     fn source(self) -> (Handle, bool);

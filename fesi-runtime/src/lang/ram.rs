@@ -67,6 +67,12 @@ impl<const A: usize, T: Hardware, const PORTS: usize> Ram<A, T, PORTS> {
         Ram { entries: self.entries, responses: [response] }
     }
 
+    /// The entries as a register file, for a property to read at once, as in
+    /// `read ram.entries() [: i]`. Such a read in the design itself rules out block RAM.
+    pub fn entries(self) -> RegFile<A, T> {
+        self.entries
+    }
+
     /// Writes an entry.
     #[track_caller]
     pub fn write(self, address: Expr<Int<A>>, value: Expr<T>) -> Action<()> {

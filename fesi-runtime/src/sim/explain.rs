@@ -61,7 +61,7 @@ impl Machine {
         Ok(refusal.map(|refusal| {
             let (cause, place, notes, rule) = match refusal {
                 Refusal::Assert(place) => (
-                    "an assertion is false, here or in a part that is called here".to_owned(),
+                    "this assertion is false, or this method is not ready".to_owned(),
                     place,
                     vec![],
                     None,

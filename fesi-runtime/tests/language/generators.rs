@@ -54,6 +54,16 @@ fn functions_return_expressions_and_tuples_of_them() {
     );
 }
 
+#[test]
+fn plain_values_are_cast() {
+    let (index, byte) = (5, SInt::<8>::new(-2));
+    matches_model(
+        &[true],
+        |x| fesi! { ret (concat!(x, index as Int<3>) as Int<4>, byte as Int<12>, #(index + 1) as SInt<4>) },
+        |_| (Int::new(0b1101), Int::new(0xffe), SInt::new(6)),
+    );
+}
+
 #[derive(Clone, Copy, State)]
 struct Counter {
     count: Reg<Int<4>>,

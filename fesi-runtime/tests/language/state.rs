@@ -88,6 +88,8 @@ fn a_ram_answers_a_cycle_later_with_the_old_entry() {
                 3 => a.request(step[1..2] - 1),
                 _ => {}
             };
+            do now <- read s.ram.entries() [: 0];
+            check!(step != 1 || now == 0xabcd);
             do x <- a.response();
             do y <- b.response();
             ret [x, y]
