@@ -163,12 +163,30 @@ impl Trace {
                     };
                     entries.extend((!known).then_some((id, 0, value)));
                 }
+                let written =
+                    previous.as_ref().and_then(|old| changed_entry(old, &before, id, element));
+                entries.extend(written.map(|address| (id, address, before.get(id, address))));
             }
             previous = Some(before);
             let values = equations(program, &entries).join(", ");
             format!("cycle {cycle}: {}", if values.is_empty() { "nothing new" } else { &values })
         };
         self.replay().enumerate().map(line).collect()
+    }
+}
+
+/// The entry of a memory that a cycle changed. With one write port there is at most one.
+fn changed_entry(old: &Store, new: &Store, id: ElementId, element: &Element) -> Option<u64> {
+    let Slot::Memory(index) = old.layout.slot(id) else { return None };
+    match (&old.memories[index], &new.memories[index]) {
+        (Memory::Dense(old), Memory::Dense(new)) => {
+            let word = old.iter().zip(new).position(|(old, new)| old != new)?;
+            Some((word / element.width.div_ceil(64)) as u64)
+        }
+        (Memory::Sparse { entries: a, .. }, Memory::Sparse { entries: b, .. }) => {
+            a.keys().chain(b.keys()).copied().find(|address| a.get(address) != b.get(address))
+        }
+        _ => None,
     }
 }
 

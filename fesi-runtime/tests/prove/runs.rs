@@ -200,3 +200,14 @@ fn a_queue_keeps_its_items_by_induction() {
     );
     assert_eq!(both.prove().unwrap().trace().unwrap().cycles(), 2);
 }
+
+#[test]
+fn a_trace_shows_the_entries_that_a_run_writes() {
+    let design = Design::build("writer", |builder| {
+        let file: RegFile<2, Int<70>> = builder.add("file");
+        (file, fesi! { do x <- read file [: 3]; write file [: 3 <- x + 5] })
+    });
+    let claim = design.unwrap().invariant(|file, _| fesi! { do x <- read file [: 3]; ret x != 10 });
+    let trace = claim.prove().unwrap_err().trace().unwrap().to_string();
+    assert!(trace.ends_with("cycle 1: file[3] = 5\ncycle 2: file[3] = 10"), "{trace}");
+}
