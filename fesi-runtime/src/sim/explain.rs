@@ -3,7 +3,7 @@
 use super::machine::Machine;
 use crate::error::Report;
 use crate::interpreter::{self, Refusal};
-use crate::{Error, Result};
+use crate::{Error, Result, suggest};
 use std::fmt;
 
 /// Why a rule does not fire, or a top action aborts. It prints the cause with its source line.
@@ -37,13 +37,9 @@ impl Machine {
     pub(super) fn rule(&self, name: &str) -> Result<usize> {
         let (rules, caller) = (self.circuit.program.top.rules(), std::panic::Location::caller());
         rules.iter().position(|rule| rule.name == name).ok_or_else(|| {
-            let names: Vec<&str> = rules.iter().map(|rule| &*rule.name).collect();
-            let known = match names[..] {
-                [] => "it runs one action, not a schedule".to_owned(),
-                _ => format!("its rules are {}", names.join(", ")),
-            };
             let message = format!("`{}` has no rule `{name}`", self.circuit.name());
-            Error::input(message).at(caller).note(known)
+            let names = rules.iter().map(|rule| rule.name.clone());
+            suggest::names(Error::input(message).at(caller), name, "rules", names)
         })
     }
 
