@@ -5,6 +5,7 @@
 mod cores;
 mod programs;
 
+use fesi_benchmarks::run;
 use std::error::Error;
 use std::path::Path;
 use std::process::Command;
@@ -15,15 +16,6 @@ const SEEDS: usize = 3;
 const MOST_LUTS: usize = 2411;
 const MOST_CYCLES_PER_INSTRUCTION: f64 = 1.5;
 const LEAST_SHARE_OF_FREQUENCY: f64 = 0.7;
-
-fn run(command: &mut Command) -> Result<String> {
-    let program = command.get_program().to_owned();
-    let output = command.output().map_err(|error| format!("cannot run {program:?}: {error}"))?;
-    match output.status.success() {
-        true => Ok(String::from_utf8(output.stdout)?),
-        false => Err(format!("{command:?}:\n{}", String::from_utf8_lossy(&output.stderr)).into()),
-    }
-}
 
 fn row(title: &str, cells: impl Iterator<Item = String>) {
     println!("| {title} | {} |", Vec::from_iter(cells).join(" | "));

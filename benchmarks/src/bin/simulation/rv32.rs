@@ -1,7 +1,7 @@
 //! The RISC-V system, on C programs that repeat for ever.
 
-use crate::peers::run;
 use crate::workload::{Interface, Outcome, Result, Workload, digest, first_cycle, timed};
+use fesi_benchmarks::run;
 use fesi_examples::designs::rv32::system::{self, System};
 use fesi_runtime::build::Validation;
 use fesi_runtime::{Design, image::Image};

@@ -1,5 +1,6 @@
 //! The size of the examples on an iCE40, by Yosys's `synth_ice40`.
 
+use fesi_benchmarks::run;
 use fesi_examples::designs::{
     adder, counter, crc32, fir, half_adder, peterson, sha256, sorter, stack, uart,
 };
@@ -39,7 +40,7 @@ fn main() -> Result<()> {
     }
     modules.retain(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name));
 
-    println!("{}", yosys(Command::new("yosys").arg("-V"))?);
+    println!("{}", run(Command::new("yosys").arg("-V"))?);
     println!("| Design | LUT4 | Carries | Flip-flops | Block RAMs | Target, LUT4 |");
     println!("|---|--:|--:|--:|--:|---|");
     for (name, verilog) in modules {
@@ -57,15 +58,7 @@ fn cells(name: &str, verilog: &str) -> Result<[usize; 4]> {
     let folder = tempfile::tempdir()?;
     std::fs::write(folder.path().join("design.v"), verilog)?;
     let script = format!("read_verilog design.v; synth_ice40 -top {name}; tee -o cells.txt stat");
-    yosys(Command::new("yosys").args(["-q", "-p", &script]).current_dir(&folder))?;
+    run(Command::new("yosys").args(["-q", "-p", &script]).current_dir(&folder))?;
     let report = std::fs::read_to_string(folder.path().join("cells.txt"))?;
     Ok(fesi_benchmarks::ice40_cells(&report)?)
-}
-
-fn yosys(command: &mut Command) -> Result<String> {
-    let output = command.output().map_err(|error| format!("cannot run yosys: {error}"))?;
-    if !output.status.success() {
-        return Err(format!("yosys failed: {}", String::from_utf8_lossy(&output.stderr)).into());
-    }
-    Ok(String::from_utf8(output.stdout)?)
 }
