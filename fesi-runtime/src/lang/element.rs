@@ -114,13 +114,18 @@ impl<const A: usize, T: Hardware> RegFile<A, T> {
         value: Expr<T>,
         lanes: Expr<Int<L>>,
     ) -> Action<()> {
-        const {
-            require(
-                L > 0 && T::WIDTH % L == 0,
-                "an entry of {} bits cannot be cut into {} equal lanes",
-                &[T::WIDTH, L],
-            )
-        };
+        const { require_lanes(T::WIDTH, L) };
+        self.write_equal_lanes(address, value, lanes)
+    }
+
+    /// The same, for a caller that has called [`require_lanes`] itself.
+    #[track_caller]
+    pub(super) fn write_equal_lanes<const L: usize>(
+        self,
+        address: Expr<Int<A>>,
+        value: Expr<T>,
+        lanes: Expr<Int<L>>,
+    ) -> Action<()> {
         Action::new(|arena| {
             let (address, lanes) = (address_term(arena, address)?, Some(lanes.term(arena)?));
             let (element, data) = (arena.element(self.0)?, value.term(arena)?);
@@ -192,6 +197,13 @@ access! {
     ReadableMemory for RegFile<A, T> [A], source -> (Handle, bool), |file| (file.0, false);
     ReadableMemory for Forwarded<RegFile<A, T>> [A], source -> (Handle, bool), |file| (file.0.0, true);
     WritableMemory for RegFile<A, T> [A], target -> Handle, |file| file.0;
+}
+
+/// In a `const` block, fails the build unless `lanes` divides `width`.
+#[track_caller]
+pub(super) const fn require_lanes(width: usize, lanes: usize) {
+    let message = "an entry of {} bits cannot be cut into {} equal lanes";
+    require(lanes > 0 && width.is_multiple_of(lanes), message, &[width, lanes]);
 }
 
 fn address_term<A: Hardware>(arena: &mut Arena, address: Expr<A>) -> Result<Option<TermId>> {

@@ -3,7 +3,7 @@
 use super::action::{Action, Block};
 use super::arena::{Handle, fail};
 use super::builder::{Builder, Initial, State};
-use super::element::{Reg, RegFile, read, read_at, write, write_at};
+use super::element::{Reg, RegFile, read, read_at, require_lanes, write, write_at};
 use super::expr::Expr;
 use super::hardware::Hardware;
 use super::int::Int;
@@ -87,7 +87,8 @@ impl<const A: usize, T: Hardware, const PORTS: usize> Ram<A, T, PORTS> {
         value: Expr<T>,
         lanes: Expr<Int<L>>,
     ) -> Action<()> {
-        self.entries.write_lanes(address, value, lanes)
+        const { require_lanes(T::WIDTH, L) };
+        self.entries.write_equal_lanes(address, value, lanes)
     }
 }
 
