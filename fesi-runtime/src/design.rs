@@ -286,3 +286,14 @@ impl fmt::Debug for Circuit {
         f.debug_tuple("Circuit").field(&self.name()).finish()
     }
 }
+
+#[cfg(all(test, feature = "prove"))]
+impl Circuit {
+    /// The same source, with what a faulty compiler might have made of it.
+    pub(crate) fn miscompiled(&self, fault: impl FnOnce(&mut Netlist)) -> Self {
+        let mut netlist = Netlist::clone(self.netlist());
+        fault(&mut netlist);
+        let compiled = Compiled { netlist: Arc::new(netlist).into(), ..Compiled::default() };
+        Self { compiled: Arc::new(compiled), ..self.clone() }
+    }
+}

@@ -127,3 +127,43 @@ fn check_distinct(circuits: &[Circuit]) -> Result<()> {
 pub(crate) fn warn(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
+
+#[cfg(all(test, feature = "prove"))]
+mod tests {
+    use super::{Build, Validation};
+    use crate::prelude::*;
+    use crate::{Circuit, ErrorKind};
+    use std::fs;
+
+    #[derive(Clone, Copy, State)]
+    struct Blink {
+        led: Reg<bool>,
+    }
+
+    fn blink(name: &str) -> Circuit {
+        let design = Design::new(name, |s: Blink| fesi! { do on <- !s.led; s.led ::= !on; ret on });
+        design.unwrap().into()
+    }
+
+    #[test]
+    fn a_counterexample_fails_the_build_and_writes_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let build = Build::new().folder(folder.path());
+        let file = build.clone().design(Ok(blink("bad"))).write().unwrap().remove(0);
+        let before = fs::read(&file).unwrap();
+
+        let bad = blink("bad").miscompiled(|netlist| netlist.writes.clear());
+        let build = build.design(Ok(blink("good"))).design(Ok(bad));
+        for validation in [Validation::Try, Validation::Require] {
+            let error = build.clone().validation(validation).write().unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Failed);
+            assert_eq!(error.message(), "the compiled circuit of `bad` differs from its source");
+            assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+            assert_eq!(fs::read(&file).unwrap(), before);
+        }
+
+        // It was the proof that stood in the way.
+        assert_eq!(build.validation(Validation::Skip).write().unwrap().len(), 2);
+        assert_ne!(fs::read(&file).unwrap(), before);
+    }
+}
