@@ -36,6 +36,16 @@ struct Word {
     lits: Box<[Lit]>,
     /// A hash of its values in every column but the last.
     signature: u64,
+    /// The position of an operand that no pattern told from it.
+    mimics: Option<usize>,
+}
+
+impl Word {
+    /// Whether it is one of `operands`, or as a single bit the complement of one.
+    fn is_among(&self, operands: &[&[Lit]]) -> bool {
+        operands.contains(&&*self.lits)
+            || matches!(*self.lits, [bit] if operands.contains(&&[!bit][..]))
+    }
 }
 
 /// Whether a literal can be true.
@@ -113,8 +123,14 @@ impl Sweeper {
             return None;
         }
         // What looks like a constant, or like its own operand, mostly just differs from it rarely.
+        // The same goes for that operand's look-alike operand, and so on down a priority chain.
+        let mimics = alike.iter().copied().rfind(|&index| self.words[index].is_among(operands));
+        let mut link = mimics;
+        while let Some(at) = link.and_then(|index| alike.binary_search(&index).ok()) {
+            link = self.words[alike.remove(at)].mimics;
+        }
+        alike.retain(|&index| !self.words[index].is_among(operands));
         // Any other guess gets a glance whatever the credit, which takes linear time in all.
-        alike.retain(|&index| !operands.contains(&&*self.words[index].lits));
         if alike.first() != Some(&0) {
             for &index in alike.iter().rev().take(GUESSES_EACH) {
                 if self.check(aig, effort, &word, index, false) == Finding::Never {
@@ -142,7 +158,7 @@ impl Sweeper {
                 Finding::Undecided => undecided.push(index),
             }
         }
-        self.insert(word);
+        self.insert(Word { mimics, ..word });
         None
     }
 
@@ -282,7 +298,7 @@ impl Sweeper {
         let lits: Box<[Lit]> = if negated { [!lits[0]].into() } else { lits.into() };
         let closed = self.columns[..self.columns.len() - 1].iter();
         let signature = closed.fold(lits.len() as u64, |hash, column| sign(hash, &lits, column));
-        (Word { lits, signature }, negated)
+        (Word { lits, signature, mimics: None }, negated)
     }
 
     /// The oldest and the newest few of the earlier words that no pattern tells from `word`.
